@@ -1,0 +1,3 @@
+from bolsawatch.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What people read: HTML reports, CSV files and mail."""

@@ -1,0 +1,162 @@
+"""Settings, from flags, then `BOLSAWATCH_*` variables, then `bolsawatch.toml` in the home folder."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from bolsawatch.errors import InputError
+from bolsawatch.formats.text import decode
+
+SETTINGS_FILE = "bolsawatch.toml"
+DEFAULT_HOME = "bolsawatch-home"
+LANGUAGES = ("en", "es")
+KINDS = ("ofei", "pronsin", "trsd", "trsm", "tdia", "totaldia")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Fields that can hold a password stay out of `repr`."""
+
+    home: Path
+    reference: Path
+    source: tuple[str, ...] = field(default=(), repr=False)
+    source_by_kind: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    timeout_seconds: float = 30
+    retries: int = 3
+    language: str = "en"
+    complete_cost_history: bool = False
+    mixed_fuel: str = "coal"
+    whole_offer_days: tuple[date, ...] = ()
+    revisit_days: int = 45
+    wait_hours: float = 6
+    smtp_url: str | None = field(default=None, repr=False)
+    mail_from: str | None = None
+
+    def sources_for(self, kind: str) -> tuple[str, ...]:
+        """Where to look for one kind of file, in order."""
+        return self.source_by_kind.get(kind, self.source)
+
+
+def load_settings(home: Path | str | None = None, **overrides: object) -> Settings:
+    """Read the settings of a home folder. An override of None or [] counts as not given."""
+    folder = Path(home or os.environ.get("BOLSAWATCH_HOME") or DEFAULT_HOME).expanduser().absolute()
+    path = folder / SETTINGS_FILE
+    values: dict[str, Any] = {"reference": folder / "reference"}
+    variables = {key: text for key in _PARSERS if (text := os.environ.get(f"BOLSAWATCH_{key.upper()}"))}
+    given = {key: value for key, value in overrides.items() if value not in (None, [], ())}
+    layers: list[tuple[Mapping[str, object], Path, Callable[[str], str]]] = [
+        (_read_file(path), folder, lambda key: f"{path}: {key}"),
+        (variables, Path.cwd(), lambda key: f"BOLSAWATCH_{key.upper()}"),
+        (given, Path.cwd(), lambda key: f"--{key.replace('_', '-')}"),
+    ]
+    for layer, base, locate in layers:
+        if "source" in layer:  # A stronger layer's source replaces every weaker one, by kind too.
+            values = {key: value for key, value in values.items() if not key.startswith("source_")}
+        for key, raw in layer.items():
+            values[key] = _parse(key, raw, base, locate(key))
+    by_kind = {kind: values.pop(f"source_{kind}") for kind in KINDS if f"source_{kind}" in values}
+    return Settings(home=folder, source_by_kind=by_kind, **values)
+
+
+def _read_file(path: Path) -> dict[str, object]:
+    if not path.is_file():
+        return {}
+    try:
+        return tomllib.loads("\n".join(decode(path.read_bytes()).splitlines()))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: {error}. Write each setting as name = value, with text in quotes "
+            "(single quotes for a Windows path)."
+        ) from None
+
+
+def _parse(key: str, raw: object, base: Path, where: str) -> object:
+    if key not in _PARSERS:
+        nearest = difflib.get_close_matches(key.lower(), _PARSERS, n=1, cutoff=0)[0]
+        raise InputError(f"{where} is not a setting. Did you mean {nearest}?")
+    try:
+        return _PARSERS[key](raw, base)
+    except ValueError as error:
+        raise InputError(f"{where} must be {error}.") from None
+
+
+_Parser = Callable[[object, Path], object]
+
+
+def _items(raw: object) -> list[str]:
+    """A list, or text with `|` between the items, as a variable must have it."""
+    items = raw if isinstance(raw, list | tuple) else str(raw).split("|")
+    return [text for item in items if (text := str(item).strip())]
+
+
+def _path(raw: object, base: Path) -> Path:
+    return base / Path(str(raw)).expanduser()
+
+
+def _sources(raw: object, base: Path) -> tuple[str, ...]:
+    is_url = re.compile(r"[A-Za-z][A-Za-z0-9+]+://").match
+    return tuple(item if is_url(item) else str(_path(item, base)) for item in _items(raw))
+
+
+def _text(raw: object, _: Path) -> str:
+    return str(raw).strip()
+
+
+def _flag(raw: object, _: Path) -> bool:
+    word = str(raw).strip().lower()
+    if word not in ("true", "false", "1", "0", "yes", "no"):
+        raise ValueError("true or false")
+    return word in ("true", "1", "yes")
+
+
+def _days(raw: object, _: Path) -> tuple[date, ...]:
+    try:
+        return tuple(sorted(date.fromisoformat(item) for item in _items(raw)))
+    except ValueError:
+        raise ValueError("a list of days such as [2024-03-05]") from None
+
+
+def _choice(*words: str) -> _Parser:
+    def parse(raw: object, _: Path) -> str:
+        word = str(raw).strip().lower()
+        if word not in words:
+            raise ValueError(f"one of {', '.join(words)}")
+        return word
+
+    return parse
+
+
+def _number(kind: type[int] | type[float], least: float, most: float) -> _Parser:
+    def parse(raw: object, _: Path) -> float:
+        try:
+            number = kind(str(raw))
+        except ValueError:
+            number = float("nan")
+        if not least <= number <= most:
+            raise ValueError(f"a {'whole ' if kind is int else ''}number from {least} to {most}")
+        return number
+
+    return parse
+
+
+_PARSERS: dict[str, _Parser] = {
+    "reference": _path,
+    "source": _sources,
+    **{f"source_{kind}": _sources for kind in KINDS},
+    "timeout_seconds": _number(float, 0.1, 3600),
+    "retries": _number(int, 0, 10),
+    "language": _choice(*LANGUAGES),
+    "complete_cost_history": _flag,
+    "mixed_fuel": _choice("coal", "gas", "other"),
+    "whole_offer_days": _days,
+    "revisit_days": _number(int, 0, 3660),
+    "wait_hours": _number(float, 0, 23),
+    "smtp_url": _text,
+    "mail_from": _text,
+}

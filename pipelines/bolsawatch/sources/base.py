@@ -1,0 +1,35 @@
+"""What every source offers: XM's folder tree, read-only."""
+
+from typing import NamedTuple, Protocol
+
+MAX_FILE_BYTES = 16 * 2**20  # XM's largest file, OFEI, is about 0.1 MiB.
+
+
+class Entry(NamedTuple):
+    """A file or folder in a listing. `stamp` is set where the listing gives it at no extra cost."""
+
+    name: str
+    stamp: str | None = None
+
+
+class Source(Protocol):
+    """Paths use `/` and start below INFORMACION_XM, as in `Publico/OFERTAS/INICIAL/2024-03`.
+
+    A server that is down raises TemporaryError. A refused login, an untrusted peer or a file over
+    the size limit raises InputError. What is not published yet is simply absent from the listing.
+    """
+
+    @property
+    def name(self) -> str:
+        """The source's address without any secret, fit for logs and tables."""
+
+    def list(self, folder: str) -> list[Entry]:
+        """The folder's entries, or none if it does not exist."""
+
+    def stamp(self, path: str) -> str | None:
+        """Text that changes when the file does, or None if the source cannot tell."""
+
+    def read(self, path: str) -> bytes:
+        """The whole file, never a part of it."""
+
+    def close(self) -> None: ...

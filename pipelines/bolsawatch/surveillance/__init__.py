@@ -1,0 +1,1 @@
+"""Runs the regulation in sql/ for a set of days, and explains its verdicts."""

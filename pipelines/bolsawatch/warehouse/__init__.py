@@ -1,0 +1,1 @@
+"""The raw archive, the DuckDB file built from it, and atomic publishing."""
