@@ -1,0 +1,111 @@
+"""What one cell holds, and how a typed number is read."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+
+@dataclass(frozen=True)
+class Damaged:
+    """A cell whose value is lost. It is an error only if someone reads it."""
+
+    shown: str
+    advice: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+Cell = str | Decimal | date | Damaged | None
+
+
+class CellError(ValueError):
+    """The end of a sentence that starts with the cell's value: what is wrong, and the fix."""
+
+
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x00-\x08\x0e-\x1b\x7f]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
+# What Ñ and accented letters become after UTF-8 is read as cp1252, or in the DOS and Mac code pages.
+_GARBLED = re.compile("\ufffd|Ã[\x80-\xbf‘“‰š]|[A-Za-z][¥¤„¢‚£‡œƒ?][A-Za-z]")
+DAMAGED_FORMULA = "is a spreadsheet error. Repair the formula or type the value."
+
+
+def text_cell(raw: str) -> Cell:
+    """Typed text without stray spaces and invisible characters."""
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", raw)).split())
+    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from rewriting a value.
+        text = text[2:-1].strip()
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        return Damaged(text, DAMAGED_FORMULA)
+    if _GARBLED.search(text):
+        return Damaged(text, "has a damaged letter. Retype it, and save the file as CSV UTF-8 or xlsx.")
+    return text or None
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
+    return "" if cell is None else str(cell)
+
+
+_NUMBER = re.compile(
+    r"(?P<sign>[-+−]?) ?(?:COP ?\$?|\$)? ?(?P<late_sign>[-−]?)(?P<digits>[0-9.,][0-9.,'’´ ]{0,60}?)"
+    r"(?P<exponent>E[-+]?[0-9]{1,2})? ?(?P<unit>%|\$|COP)?",
+    re.IGNORECASE,
+)
+_DIGITS_BY_DECIMAL_MARK = {
+    mark: re.compile(
+        rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[{thousands}'’´ ][0-9]{{3}})+)(?:[{mark}]([0-9]*))?",
+    )
+    for mark, thousands in (".,", ",.")
+}
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """The value under each decimal mark that makes sense of the text."""
+    number = _NUMBER.fullmatch(text)
+    if not number or not any(c.isdigit() for c in number["digits"]):
+        return {}
+    sign = "-" if number["late_sign"] or number["sign"] in ("-", "−") else ""
+    exponent = int((number["exponent"] or "E0")[1:]) - (2 if number["unit"] == "%" else 0)
+    readings = {}
+    for mark, pattern in _DIGITS_BY_DECIMAL_MARK.items():
+        parts = pattern.fullmatch(number["digits"])
+        if parts and not (number["exponent"] and parts[1] and not parts[1].isdigit()):
+            whole = re.sub("[^0-9]", "", parts[1]) or "0"
+            value = Decimal(f"{sign}{whole}.{parts[2] or ''}E{exponent}")
+            readings[mark] = Decimal(f"{value:f}")  # 1E+3 would show as such in messages.
+    return readings
+
+
+def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
+    """The decimal marks that these cells prove: `0.5` and `1,480.31` prove the point, `1.480` nothing."""
+    readings = (_readings(cell) for cell in set(cells) if isinstance(cell, str))
+    return frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
+
+
+def as_number(cell: Cell, marks: frozenset[str], separator: str) -> Decimal:
+    """Read a cell, given the decimal marks that its table proves and the table's separator."""
+    if isinstance(cell, Decimal):
+        return cell
+    if isinstance(cell, date):
+        raise CellError("is a date, not a number. Format the cell as a number and type it again.")
+    text = as_text(cell)
+    readings = _readings(text)
+    if not readings:
+        raise CellError("is not a number. Write it like 1480.31 or 1480,31.")
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if len(marks) == 1:
+        return readings[next(iter(marks))]
+    # Commas between cells imply a decimal point, but 1.485 and 12.500 are too like thousands to trust that.
+    if not marks and separator == "," and re.fullmatch(r"-?[0-9]{2,3}\.[0-9]{2}[1-9]", text):
+        return readings["."]
+    small, large = sorted(readings.values(), key=abs)
+    raise CellError(
+        f"is ambiguous: its mark may separate thousands or decimals. Write {large:f} for the first, "
+        f"or {small:f}0 for the second."
+    )

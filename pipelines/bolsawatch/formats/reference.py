@@ -1,0 +1,339 @@
+"""The operator's tables, validated. Each reader lists every problem of its table at once."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from bolsawatch.errors import InputError
+from bolsawatch.formats.row_check import RowCheck
+from bolsawatch.formats.tables import (
+    Column,
+    MissingHeaderError,
+    Table,
+    find_table,
+    header_key,
+    raise_problems,
+    read_file,
+    read_sheets,
+)
+from bolsawatch.names import name_key
+
+BUILT_IN_PLANTS = Path(__file__).with_name("plants.csv")
+
+
+class Cro1(NamedTuple):
+    month: date
+    cro1_cop_kwh: Decimal
+    published_on: date
+    line: int
+
+
+class Control(NamedTuple):
+    controller: str
+    controller_type: str
+    controlled: str
+    controlled_type: str
+    declared_on: date
+    ended_on: date | None
+    line: int
+
+
+class Unit(NamedTuple):
+    """Both ends of the validity are included; None leaves an end open."""
+
+    unit: str
+    resource: str
+    sic_code: str | None
+    valid_from: date | None
+    valid_to: date | None
+    line: int
+
+
+class Recipient(NamedTuple):
+    email: str
+    role: str
+    entity: str | None
+    language: str | None
+    line: int
+
+
+class Listed(NamedTuple):
+    resource: str
+    sic_code: str
+    line: int
+
+
+_Record = TypeVar("_Record", bound=Cro1 | Control | Unit | Recipient)
+_Conflict = tuple[int, int, str]  # Two lines, and why they cannot both stand.
+
+_COLUMNS = {
+    "cro1": (
+        Column("month", ("month", "mes"), kind="month"),
+        Column("cro1_cop_kwh", ("cro1_cop_kwh", "cro1")),
+        Column("published_on", ("published_on", "fecha_publicacion", "fecha de publicación"), kind="day"),
+    ),
+    "control": (
+        Column("controller", ("controller", "controlante"), kind="text"),
+        Column("controller_type", ("controller_type", "tipo_controlante"), kind="text"),
+        Column("controlled", ("controlled", "controlado"), kind="text"),
+        Column("controlled_type", ("controlled_type", "tipo_controlado"), kind="text"),
+        Column("declared_on", ("declared_on", "fecha_declaracion", "fecha de declaración"), kind="day"),
+        Column("ended_on", ("fecha_fin", "fecha de fin"), required=False, kind="day"),
+    ),
+    "resources": (
+        Column("unit", ("unit", "unidad"), kind="text"),
+        Column("resource", ("resource", "recurso", "planta"), kind="text"),
+        Column("sic_code", ("codigo_sic", "sic"), required=False, kind="text"),
+        Column("valid_from", ("vigente_desde", "desde"), required=False, kind="day"),
+        Column("valid_to", ("vigente_hasta", "hasta"), required=False, kind="day"),
+    ),
+    "recipients": (
+        Column("email", ("email", "correo", "correo electrónico"), kind="text"),
+        Column("role", ("role", "rol"), kind="text"),
+        Column("entity", ("entidad",), required=False, kind="text"),
+        Column("language", ("idioma",), required=False, kind="text"),
+    ),
+    "listing": (
+        Column("resource", ("Nombre Recurso",), kind="text"),
+        Column("sic_code", ("Código SIC", "submercado"), kind="text"),
+        Column("dispatch", ("Tipo Despacho",), required=False, kind="text"),
+        Column("state", ("Estado Recurso", "estado"), required=False, kind="text"),
+    ),
+}
+TEMPLATES = {
+    table: ",".join(column.name for column in columns) + "\n"
+    for table, columns in _COLUMNS.items()
+    if table != "listing"
+}
+
+_CONTROLLERS = {"agent": ("agente",), "parent": ("matriz", "casa matriz", "empresa matriz")}
+_CONTROLLED = {**_CONTROLLERS, "resource": ("recurso", "planta")}
+_ROLES = {"compliance": ("cumplimiento",), "regulator": ("regulador", "SSPD"), "agent": ("agente",)}
+_LANGUAGES = {"en": ("English", "inglés"), "es": ("Spanish", "español")}
+_ADDRESS = re.compile(r"[\w%+'&-]+(\.[\w%+'&-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*", re.ASCII | re.IGNORECASE)
+_MAX_CRO1 = 10**7
+
+
+def read_cro1(name: str, data: bytes) -> list[Cro1]:
+    """A month may have several rows, published on different days."""
+
+    def record(cells: RowCheck) -> Cro1:
+        month = cells.required("month", cells.row.month)
+        value = cells.required("cro1_cop_kwh", cells.row.number)
+        if value is not None and not 0 < value < _MAX_CRO1:
+            cells.complain("cro1_cop_kwh", "is out of range. Write the positive cost in COP/kWh.")
+        published_on = cells.required("published_on", lambda column: cells.row.day(column, month))
+        return Cro1(month, value, published_on, cells.row.line)
+
+    def conflicts(rows: Sequence[Cro1]) -> Iterator[_Conflict]:
+        for a, b in _pairs(rows, lambda row: (row.month, row.published_on)):
+            yield a.line, b.line, f"two values for {a.month:%Y-%m}, published on one day. Keep one."
+
+    return _read(name, data, "cro1", record, conflicts)
+
+
+def read_control(name: str, data: bytes) -> list[Control]:
+    def record(cells: RowCheck) -> Control:
+        control = Control(
+            cells.required("controller", cells.row.text),
+            cells.required("controller_type", cells.word_among(_CONTROLLERS)),
+            cells.required("controlled", cells.row.text),
+            cells.required("controlled_type", cells.word_among(_CONTROLLED)),
+            cells.required("declared_on", cells.row.day),
+            cells.optional("ended_on", cells.row.day),
+            cells.row.line,
+        )
+        if control.declared_on and control.ended_on and control.ended_on < control.declared_on:
+            cells.complain("ended_on", f"is before the declaration, {control.declared_on}. Correct one.")
+        return control
+
+    def link(row: Control) -> Hashable:
+        return name_key(row.controller), row.controller_type, name_key(row.controlled), row.controlled_type
+
+    def conflicts(rows: Sequence[Control]) -> Iterator[_Conflict]:
+        for a, b in _pairs(rows, lambda row: (link(row), row.declared_on)):
+            if a.ended_on != b.ended_on:
+                yield a.line, b.line, f"{a.controller}'s control of {a.controlled} has two ends. Keep one."
+
+    return _read(name, data, "control", record, conflicts)
+
+
+def read_resources(name: str, data: bytes) -> list[Unit]:
+    return _read(name, data, "resources", _unit, lambda rows: [*_two_plants(rows), *_two_codes(rows)])
+
+
+def read_built_in(name: str, data: bytes) -> list[Unit]:
+    """As `read_resources`, but a unit has a row for each name that OFEI may give its plant on one day."""
+    return _read(name, data, "resources", _unit, _two_codes)
+
+
+def read_recipients(name: str, data: bytes) -> list[Recipient]:
+    def record(cells: RowCheck) -> Recipient:
+        email = cells.required("email", cells.row.text)
+        if email and (len(email) > 254 or not _ADDRESS.fullmatch(email)):
+            cells.complain("email", "is not one mail address. Write one a row, like name@example.org.")
+        role = cells.required("role", cells.word_among(_ROLES))
+        entity = (cells.required if role == "agent" else cells.optional)("entity", cells.row.text)
+        language = cells.optional("language", cells.word_among(_LANGUAGES))
+        return Recipient(email, role, entity, language, cells.row.line)
+
+    def conflicts(rows: Sequence[Recipient]) -> Iterator[_Conflict]:
+        for a, b in _pairs(rows, lambda row: (row.email.lower(), row.role, name_key(row.entity or ""))):
+            yield a.line, b.line, f"{a.email} is listed twice for the same mail. Keep one."
+
+    return _read(name, data, "recipients", record, conflicts)
+
+
+def read_listing(name: str, data: bytes) -> list[Listed]:
+    """XM's resource listing. A name keeps a code only if no other code is as current and as central."""
+    candidates: dict[str, list[tuple[tuple[bool, bool], Listed]]] = defaultdict(list)
+    for row in _table(name, data, "listing").rows:
+        cells = RowCheck(row)  # The listing is XM's to correct, so a damaged row is only left out.
+        resource, code = cells.optional("resource", row.text), cells.optional("sic_code", row.text)
+        state, dispatch = (header_key(cells.optional(c, row.text) or "") for c in ("state", "dispatch"))
+        if resource and code:
+            rank = (state in ("OPERACION", "PRUEBAS"), dispatch in ("DC", "DESPACHADOCENTRALMENTE"))
+            listed = Listed(resource.replace(" ", ""), code.upper(), row.line)
+            candidates[name_key(resource)].append((rank, listed))
+    listing = []
+    for rows in candidates.values():
+        current = [listed for rank, listed in rows if all(rank)] or [listed for _, listed in rows]
+        if len({listed.sic_code for listed in current}) == 1:
+            listing.append(current[0])
+    return listing
+
+
+def find_tables(folder: Path) -> dict[str, Path]:
+    """The file of each table that the folder holds, among cro1, control, resources, recipients, listing."""
+    candidates = defaultdict(list)
+    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+        if path.is_file() and (table := _table_of(path)):
+            candidates[table].append(path)
+    found = {}
+    for table, paths in candidates.items():
+        readable = [path for path in paths if path.suffix.lower() in _READABLE]
+        filled = readable if len(paths) == 1 else [path for path in readable if _has_rows(path, table)]
+        if len(filled) > 1:
+            names = " and ".join(path.name for path in filled)
+            raise InputError(f"{folder}: {names} both hold the table {table}. Keep one in this folder.")
+        for path in paths:
+            if path not in readable:
+                raise InputError(f"{path} cannot be read. Save it as xlsx or CSV, and move this file away.")
+        found[table] = (filled or readable)[0]
+    return found
+
+
+_READABLE = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_UNREADABLE = (".xls", ".xlsb", ".xltx", ".ods", ".fods", ".numbers", ".gsheet", ".json", ".parquet", ".xml")
+
+
+def _table_of(path: Path) -> str | None:
+    if path.name.startswith(("~$", ".")) or path.suffix.lower() not in _READABLE + _UNREADABLE:
+        return None
+    # Windows hides extensions, so people save control.csv.csv; browsers add " (1)".
+    stem = re.sub(r"(\.csv|\.xlsx)?( ?\([0-9]+\))?$", "", path.stem.strip().lower())
+    if header_key(stem).startswith(("LISTADORECURSOS", "LISTADODERECURSOS", "RECURSOS")):
+        return "listing"
+    return stem if stem in _COLUMNS else None
+
+
+def _has_rows(path: Path, table: str) -> bool:
+    data = read_file(path)
+    return bool(data.strip() and _table(str(path), data, table).rows)
+
+
+def _table(name: str, data: bytes, table: str) -> Table:
+    """The one sheet that holds the table. Hidden sheets are old copies more often than not."""
+    found, failures = [], []
+    for sheet in read_sheets(name, data):
+        if not sheet.is_hidden:
+            try:
+                found.append((sheet, find_table(sheet, _COLUMNS[table])))
+            except MissingHeaderError as error:
+                failures.append(str(error))
+    if not found:
+        raise InputError("\n".join(failures) or f"{name} has no visible sheet. Unhide the table.")
+    filled = [pair for pair in found if pair[1].rows] or found[:1]
+    named = [pair for pair in filled if header_key(pair[0].name) == header_key(table)] or filled
+    if len(named) > 1:
+        sheets = " and ".join(sheet.name for sheet, _ in named)
+        raise InputError(f"{name}: the sheets {sheets} both hold the table. Name the right one {table}.")
+    return named[0][1]
+
+
+def _read(
+    name: str,
+    data: bytes,
+    table: str,
+    record: Callable[[RowCheck], _Record],
+    conflicts: Callable[[Sequence[_Record]], Iterable[_Conflict]],
+) -> list[_Record]:
+    found = _table(name, data, table)
+    records: dict[Hashable, _Record] = {}
+    problems = []
+    for row in found.rows:
+        cells = RowCheck(row)
+        parsed = record(cells)
+        problems += cells.problems
+        if not cells.problems:  # A row that only repeats another is dropped.
+            records.setdefault(tuple(name_key(v) if isinstance(v, str) else v for v in parsed[:-1]), parsed)
+    rows = list(records.values())
+    problems += [f"{found.where}, lines {min(a, b)} and {max(a, b)}: {why}" for a, b, why in conflicts(rows)]
+    raise_problems(problems)
+    return rows
+
+
+def _groups(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterable[list[_Record]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups.values()
+
+
+def _pairs(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterator[tuple[_Record, _Record]]:
+    """Each row that repeats a key, with the first row of that key."""
+    return ((group[0], other) for group in _groups(rows, key) for other in group[1:])
+
+
+def _unit(cells: RowCheck) -> Unit:
+    code = cells.optional("sic_code", cells.row.text)
+    if code and not re.fullmatch("[A-Za-z0-9]+", code):  # Excel turns the code 3E21 into 3E+21.
+        cells.complain("sic_code", "is not a SIC code. Format the cell as text and type the code again.")
+    unit = Unit(
+        cells.required("unit", cells.row.text),
+        cells.required("resource", cells.row.text),
+        code.upper() if code else None,
+        cells.optional("valid_from", cells.row.day),
+        cells.optional("valid_to", cells.row.day),
+        cells.row.line,
+    )
+    if unit.valid_from and unit.valid_to and unit.valid_to < unit.valid_from:
+        cells.complain("valid_to", f"is before the start, {unit.valid_from}. Correct one.")
+    return unit
+
+
+def _overlaps(rows: Iterable[Unit]) -> Iterator[tuple[Unit, Unit]]:
+    """Each row that starts while an earlier one is valid, with the earlier one that lasts longest."""
+    longest = None
+    for row in sorted(rows, key=lambda row: row.valid_from or date.min):
+        if longest and (row.valid_from or date.min) <= (longest.valid_to or date.max):
+            yield longest, row
+        if not longest or (row.valid_to or date.max) > (longest.valid_to or date.max):
+            longest = row
+
+
+def _two_plants(rows: Sequence[Unit]) -> Iterator[_Conflict]:
+    for group in _groups(rows, lambda row: name_key(row.unit)):
+        for a, b in _overlaps(group):
+            yield a.line, b.line, f"{a.unit} has two rows at once. End one with valid_to, or delete it."
+
+
+def _two_codes(rows: Sequence[Unit]) -> Iterator[_Conflict]:
+    for group in _groups((row for row in rows if row.sic_code), lambda row: name_key(row.resource)):
+        for a, b in _overlaps(group):
+            if a.sic_code != b.sic_code:
+                yield a.line, b.line, f"{a.resource} is both {a.sic_code} and {b.sic_code}. Keep one code."
