@@ -1,6 +1,6 @@
 """A copy of XM's folders on disk. Paths are strings: a replay lists tens of thousands of files."""
 
-# ruff: noqa: PTH
+# ruff: noqa: PTH100, PTH111, PTH116, PTH123
 
 import os
 import stat

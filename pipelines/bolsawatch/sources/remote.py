@@ -1,0 +1,69 @@
+"""What the sources behind a network share: bounded retries, and errors that carry no secret."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, TypeVar
+
+from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
+
+from bolsawatch.addresses import Address
+from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
+
+BACK_OFF = wait_exponential(multiplier=0.5, max=15)
+
+T = TypeVar("T")
+
+
+class RefusedError(InputError):
+    """The server and this source do not trust each other. Asking again could lock the account."""
+
+
+class Remote(ABC):
+    _FAULTS: ClassVar[tuple[type[Exception], ...]]  # What a new connection may cure.
+
+    def __init__(self, address: Address, timeout_seconds: float, retries: int) -> None:
+        if not address.host:
+            raise InputError(f"{address.name} names no host.")
+        self.name = address.name
+        self._address = address
+        self._timeout_seconds = timeout_seconds
+        self._retries = retries
+        self._refusal: str | None = None
+
+    @abstractmethod
+    def close(self) -> None:
+        """Drop the connection. The next call opens another."""
+
+    def _attempt(self, action: Callable[[], T]) -> T:
+        if self._refusal:
+            raise InputError(self._refusal)
+        retrying = Retrying(
+            retry=retry_if_exception_type(self._FAULTS),
+            stop=stop_after_attempt(self._retries + 1),
+            wait=BACK_OFF,
+            before_sleep=lambda _: self.close(),
+            reraise=True,
+        )
+        failure: BolsawatchError
+        try:
+            return retrying(action)
+        except RefusedError as error:
+            self._refusal = str(error)
+            failure = InputError(self._refusal)
+        except BolsawatchError as error:
+            failure = type(error)(str(error))
+        except self._FAULTS as error:
+            tries = f"{self._retries + 1} tries" if self._retries else "1 try"
+            failure = TemporaryError(
+                f"{self.name} is down or out of reach ({tries}): {self._address.quotable(error)}. "
+                "If it lasts, check the host, the port and the firewall."
+            )
+        self.close()
+        raise failure  # Outside the handlers, so that no library's exception is chained to it.
+
+
+def confirmed(data: bytes, fetch_again: Callable[[], bytes]) -> bytes:
+    """For a transfer with neither a length nor a clean end: a second copy must agree with the first."""
+    if fetch_again() != data:
+        raise ConnectionError("the transfer was cut short")
+    return data
