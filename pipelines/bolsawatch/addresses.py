@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -107,10 +108,11 @@ def redact(text: str) -> str:
     scheme = scheme_of(text)
     if scheme is None:  # A mistyped URL arrives as a path.
         return f"***@{text.rpartition('@')[2]}" if "@" in text and not Path(text).is_dir() else text
-    try:
-        return parse_address(text.partition("?")[0] if "@" not in text.partition("?")[2] else "").name
-    except InputError:
-        return f"{scheme}://***"
+    before_options, _, options = text.partition("?")
+    if "@" not in options:  # Otherwise that ? may be in the middle of the password.
+        with suppress(InputError):
+            return parse_address(before_options).name
+    return f"{scheme}://***"
 
 
 def tls_context(address: Address) -> "ssl.SSLContext":

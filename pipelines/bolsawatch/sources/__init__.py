@@ -7,12 +7,12 @@ from bolsawatch.errors import InputError
 from bolsawatch.sources.base import Entry, Source
 from bolsawatch.sources.folder import FolderSource
 
-__all__ = ["Entry", "Source", "open_source"]
+__all__ = ["Entry", "Source", "open_source", "service_of"]
 
 
 def open_source(address: str, *, timeout_seconds: float, retries: int) -> Source:
     """The source at a path or URL. It connects on first use, and only its own libraries are imported."""
-    match _service_of(address):
+    match service_of(address):
         case "file":
             return FolderSource(address)
         case "ftps":
@@ -23,11 +23,11 @@ def open_source(address: str, *, timeout_seconds: float, retries: int) -> Source
             from bolsawatch.sources.sftp import SftpSource
 
             return SftpSource(address, timeout_seconds, retries)
-        case "portal" | "portal+http" | "portal+https":
+        case "portal":
             from bolsawatch.sources.portal import PortalSource
 
             return PortalSource(address, timeout_seconds, retries)
-        case "simem" | "simem+http" | "simem+https":
+        case "simem":
             from bolsawatch.sources.simem import SimemSource
 
             return SimemSource(address, timeout_seconds, retries)
@@ -42,8 +42,11 @@ def open_source(address: str, *, timeout_seconds: float, retries: int) -> Source
     )
 
 
-def _service_of(address: str) -> str:
+def service_of(address: str) -> str:
+    """The sort of source that an address names: `file`, `portal`, `simem`, or else its scheme."""
     scheme = scheme_of(address) or "file"
+    if match := re.fullmatch(r"(portal|simem)\+https?", scheme):
+        return match[1]
     if scheme in ("http", "https"):
         if re.search(r"/administracion-archivos/ficheros/?($|\?)", address, re.IGNORECASE):
             return "portal"
