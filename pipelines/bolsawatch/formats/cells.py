@@ -87,6 +87,23 @@ def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
     return frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
 
 
+def column_marks(cells: Iterable[Cell], table_marks: frozenset[str]) -> frozenset[str]:
+    """The table's mark, or both if the column belies it, as with 1.500 among 1200 and 1800.5."""
+    if len(table_marks) != 1:
+        return table_marks
+    [mark] = table_marks
+    readings = [_readings(cell) for cell in set(cells) if isinstance(cell, str)]
+    sure = [value for reading in readings if len(set(reading.values())) == 1 for value in reading.values()]
+    sizes = [abs(value) for value in sure if value]
+    if not sizes or any(len(f"{value:f}".partition(".")[2]) >= 3 for value in sure):
+        return table_marks
+    least, most = min(sizes), max(sizes)
+    doubtful = (abs(reading[mark]) for reading in readings if len(set(reading.values())) == 2)
+    if any(value * 30 < least and value * 100 <= most for value in doubtful if value < 1000):
+        return frozenset(".,")
+    return table_marks
+
+
 def as_number(cell: Cell, marks: frozenset[str], separator: str) -> Decimal:
     """Read a cell, given the decimal marks that its table proves and the table's separator."""
     if isinstance(cell, Decimal):

@@ -8,19 +8,27 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from bolsawatch.errors import InputError
+from bolsawatch.formats.reference_files import TEMPLATES, find_tables, open_table
 from bolsawatch.formats.row_check import RowCheck
-from bolsawatch.formats.tables import (
-    Column,
-    MissingHeaderError,
-    Table,
-    find_table,
-    header_key,
-    raise_problems,
-    read_file,
-    read_sheets,
-)
+from bolsawatch.formats.tables import header_key, raise_problems
 from bolsawatch.names import name_key
+
+__all__ = [
+    "BUILT_IN_PLANTS",
+    "TEMPLATES",
+    "Control",
+    "Cro1",
+    "Listed",
+    "Recipient",
+    "Unit",
+    "find_tables",
+    "read_built_in",
+    "read_control",
+    "read_cro1",
+    "read_listing",
+    "read_recipients",
+    "read_resources",
+]
 
 BUILT_IN_PLANTS = Path(__file__).with_name("plants.csv")
 
@@ -69,46 +77,6 @@ class Listed(NamedTuple):
 
 _Record = TypeVar("_Record", bound=Cro1 | Control | Unit | Recipient)
 _Conflict = tuple[int, int, str]  # Two lines, and why they cannot both stand.
-
-_COLUMNS = {
-    "cro1": (
-        Column("month", ("month", "mes"), kind="month"),
-        Column("cro1_cop_kwh", ("cro1_cop_kwh", "cro1")),
-        Column("published_on", ("published_on", "fecha_publicacion", "fecha de publicación"), kind="day"),
-    ),
-    "control": (
-        Column("controller", ("controller", "controlante"), kind="text"),
-        Column("controller_type", ("controller_type", "tipo_controlante"), kind="text"),
-        Column("controlled", ("controlled", "controlado"), kind="text"),
-        Column("controlled_type", ("controlled_type", "tipo_controlado"), kind="text"),
-        Column("declared_on", ("declared_on", "fecha_declaracion", "fecha de declaración"), kind="day"),
-        Column("ended_on", ("fecha_fin", "fecha de fin"), required=False, kind="day"),
-    ),
-    "resources": (
-        Column("unit", ("unit", "unidad"), kind="text"),
-        Column("resource", ("resource", "recurso", "planta"), kind="text"),
-        Column("sic_code", ("codigo_sic", "sic"), required=False, kind="text"),
-        Column("valid_from", ("vigente_desde", "desde"), required=False, kind="day"),
-        Column("valid_to", ("vigente_hasta", "hasta"), required=False, kind="day"),
-    ),
-    "recipients": (
-        Column("email", ("email", "correo", "correo electrónico"), kind="text"),
-        Column("role", ("role", "rol"), kind="text"),
-        Column("entity", ("entidad",), required=False, kind="text"),
-        Column("language", ("idioma",), required=False, kind="text"),
-    ),
-    "listing": (
-        Column("resource", ("Nombre Recurso",), kind="text"),
-        Column("sic_code", ("Código SIC", "submercado"), kind="text"),
-        Column("dispatch", ("Tipo Despacho",), required=False, kind="text"),
-        Column("state", ("Estado Recurso", "estado"), required=False, kind="text"),
-    ),
-}
-TEMPLATES = {
-    table: ",".join(column.name for column in columns) + "\n"
-    for table, columns in _COLUMNS.items()
-    if table != "listing"
-}
 
 _CONTROLLERS = {"agent": ("agente",), "parent": ("matriz", "casa matriz", "empresa matriz")}
 _CONTROLLED = {**_CONTROLLERS, "resource": ("recurso", "planta")}
@@ -189,80 +157,22 @@ def read_recipients(name: str, data: bytes) -> list[Recipient]:
 
 
 def read_listing(name: str, data: bytes) -> list[Listed]:
-    """XM's resource listing. A name keeps a code only if no other code is as current and as central."""
-    candidates: dict[str, list[tuple[tuple[bool, bool], Listed]]] = defaultdict(list)
-    for row in _table(name, data, "listing").rows:
+    """XM's resource listing. A name with two codes keeps the one in central dispatch today, or none."""
+    candidates: dict[str, list[tuple[bool, Listed]]] = defaultdict(list)
+    for row in open_table(name, data, "listing").rows:
         cells = RowCheck(row)  # The listing is XM's to correct, so a damaged row is only left out.
         resource, code = cells.optional("resource", row.text), cells.optional("sic_code", row.text)
         state, dispatch = (header_key(cells.optional(c, row.text) or "") for c in ("state", "dispatch"))
         if resource and code:
-            rank = (state in ("OPERACION", "PRUEBAS"), dispatch in ("DC", "DESPACHADOCENTRALMENTE"))
+            is_current = state in ("OPERACION", "PRUEBAS") and dispatch in ("DC", "DESPACHADOCENTRALMENTE")
             listed = Listed(resource.replace(" ", ""), code.upper(), row.line)
-            candidates[name_key(resource)].append((rank, listed))
+            candidates[name_key(resource)].append((is_current, listed))
     listing = []
     for rows in candidates.values():
-        current = [listed for rank, listed in rows if all(rank)] or [listed for _, listed in rows]
+        current = [listed for is_current, listed in rows if is_current] or [listed for _, listed in rows]
         if len({listed.sic_code for listed in current}) == 1:
             listing.append(current[0])
     return listing
-
-
-def find_tables(folder: Path) -> dict[str, Path]:
-    """The file of each table that the folder holds, among cro1, control, resources, recipients, listing."""
-    candidates = defaultdict(list)
-    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
-        if path.is_file() and (table := _table_of(path)):
-            candidates[table].append(path)
-    found = {}
-    for table, paths in candidates.items():
-        readable = [path for path in paths if path.suffix.lower() in _READABLE]
-        filled = readable if len(paths) == 1 else [path for path in readable if _has_rows(path, table)]
-        if len(filled) > 1:
-            names = " and ".join(path.name for path in filled)
-            raise InputError(f"{folder}: {names} both hold the table {table}. Keep one in this folder.")
-        for path in paths:
-            if path not in readable:
-                raise InputError(f"{path} cannot be read. Save it as xlsx or CSV, and move this file away.")
-        found[table] = (filled or readable)[0]
-    return found
-
-
-_READABLE = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
-_UNREADABLE = (".xls", ".xlsb", ".xltx", ".ods", ".fods", ".numbers", ".gsheet", ".json", ".parquet", ".xml")
-
-
-def _table_of(path: Path) -> str | None:
-    if path.name.startswith(("~$", ".")) or path.suffix.lower() not in _READABLE + _UNREADABLE:
-        return None
-    # Windows hides extensions, so people save control.csv.csv; browsers add " (1)".
-    stem = re.sub(r"(\.csv|\.xlsx)?( ?\([0-9]+\))?$", "", path.stem.strip().lower())
-    if header_key(stem).startswith(("LISTADORECURSOS", "LISTADODERECURSOS", "RECURSOS")):
-        return "listing"
-    return stem if stem in _COLUMNS else None
-
-
-def _has_rows(path: Path, table: str) -> bool:
-    data = read_file(path)
-    return bool(data.strip() and _table(str(path), data, table).rows)
-
-
-def _table(name: str, data: bytes, table: str) -> Table:
-    """The one sheet that holds the table. Hidden sheets are old copies more often than not."""
-    found, failures = [], []
-    for sheet in read_sheets(name, data):
-        if not sheet.is_hidden:
-            try:
-                found.append((sheet, find_table(sheet, _COLUMNS[table])))
-            except MissingHeaderError as error:
-                failures.append(str(error))
-    if not found:
-        raise InputError("\n".join(failures) or f"{name} has no visible sheet. Unhide the table.")
-    filled = [pair for pair in found if pair[1].rows] or found[:1]
-    named = [pair for pair in filled if header_key(pair[0].name) == header_key(table)] or filled
-    if len(named) > 1:
-        sheets = " and ".join(sheet.name for sheet, _ in named)
-        raise InputError(f"{name}: the sheets {sheets} both hold the table. Name the right one {table}.")
-    return named[0][1]
 
 
 def _read(
@@ -272,7 +182,7 @@ def _read(
     record: Callable[[RowCheck], _Record],
     conflicts: Callable[[Sequence[_Record]], Iterable[_Conflict]],
 ) -> list[_Record]:
-    found = _table(name, data, table)
+    found = open_table(name, data, table)
     records: dict[Hashable, _Record] = {}
     problems = []
     for row in found.rows:
@@ -301,7 +211,7 @@ def _pairs(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Itera
 
 def _unit(cells: RowCheck) -> Unit:
     code = cells.optional("sic_code", cells.row.text)
-    if code and not re.fullmatch("[A-Za-z0-9]+", code):  # Excel turns the code 3E21 into 3E+21.
+    if code and not re.fullmatch("[A-Za-z0-9]{1,8}", code):  # Excel turns the code 3E21 into a number.
         cells.complain("sic_code", "is not a SIC code. Format the cell as text and type the code again.")
     unit = Unit(
         cells.required("unit", cells.row.text),

@@ -18,7 +18,7 @@ from pathlib import Path, PurePath
 from typing import Literal, NamedTuple, TypeVar
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.cells import Cell, CellError, Damaged, as_number, as_text, decimal_marks
+from bolsawatch.formats.cells import Cell, CellError, Damaged, as_number, as_text, column_marks, decimal_marks
 from bolsawatch.formats.dates import DateStyle, as_day, as_month, date_style, is_day
 from bolsawatch.formats.sheets import SEPARATORS, Sheet, quoted, read_csv
 from bolsawatch.formats.text import decode
@@ -63,7 +63,7 @@ class Column(NamedTuple):
 
 class _Style(NamedTuple):
     separator: str
-    decimal_marks: frozenset[str]
+    decimal_marks: Mapping[str, frozenset[str]]
     dates: DateStyle
 
 
@@ -81,7 +81,8 @@ class Row:
         return self._read(column, as_text) or ""
 
     def number(self, column: str) -> Decimal | None:
-        return self._read(column, lambda c: as_number(c, self._style.decimal_marks, self._style.separator))
+        style = self._style
+        return self._read(column, lambda cell: as_number(cell, style.decimal_marks[column], style.separator))
 
     def day(self, column: str, usual_month: date | None = None) -> date | None:
         return self._read(column, lambda cell: as_day(cell, self._style.dates, usual_month))
@@ -159,7 +160,9 @@ def find_table(sheet: Sheet, columns: Sequence[Column]) -> Table:
         return [cells.get(c.name) for c in columns if c.kind in kinds for cells in records.values()]
 
     dates = date_style(of_kind("any", "day"), of_kind("month"), sheet.separator)
-    style = _Style(sheet.separator, decimal_marks(of_kind("any")), dates)
+    marks = decimal_marks(of_kind("any"))
+    by_column = {name: column_marks((cells[name] for cells in records.values()), marks) for name in places}
+    style = _Style(sheet.separator, by_column, dates)
     rows = [
         Row(line, f"{sheet.where}, line {line}", cells, headers, style)
         for line, cells in records.items()
@@ -220,10 +223,10 @@ def _find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[Sheet, int, d
                 return split, line, places
             if len(found) > len(nearest):
                 nearest_line, nearest = line, list(found.values())
-    spelled = {c.name: " or ".join(dict.fromkeys(c.spellings or [c.name])) for c in columns}
-    missing = "; ".join(spelled[name] for name in required if name not in nearest)
+    spelled = {column.name: (column.spellings or [column.name])[0] for column in columns}
+    missing = ", ".join(spelled[name] for name in required if name not in nearest)
     if nearest:
-        raise MissingHeaderError(f"{sheet.where}, line {nearest_line}: the header lacks: {missing}. Add it.")
+        raise MissingHeaderError(f"{sheet.where}, line {nearest_line}: the header lacks {missing}. Add it.")
     state = "has no header" if sheet.rows else "is empty"
     raise MissingHeaderError(f"{sheet.where} {state}. Start it with a row that names the columns: {missing}.")
 

@@ -66,8 +66,9 @@ def _rows(cells: dict[_Place, Cell]) -> dict[int, tuple[Cell, ...]]:
 class _Survey:
     """What a sheet's XML says about its cells, apart from their values."""
 
-    def __init__(self, where: str, cells_left: int) -> None:
-        self.where, self.cells_left = where, cells_left
+    def __init__(self, where: str, cells_left: int, string_sizes: list[int]) -> None:
+        self.where, self._cells_left, self._string_sizes = where, cells_left, string_sizes
+        self.shared_text_size = 0
         self.texts: set[_Place] = set()
         self.damaged: dict[_Place, Cell] = {}
         self.merged: list[tuple[_Place, _Place]] = []
@@ -87,7 +88,7 @@ class _Survey:
             self.merged.append((position(first), position(last or first)))
         elif tag in ("f", "v", "is"):
             self.height, self.width = max(self.height, self._line), max(self.width, self._column + 1)
-            if self.height > MAX_ROWS or self.height * self.width > self.cells_left:
+            if self.height > MAX_ROWS or self.height * self.width > self._cells_left:
                 raise too_large(self.where)
             if self._type in ("s", "str", "inlineStr"):
                 self.texts.add((self._line, self._column))
@@ -99,6 +100,8 @@ class _Survey:
             self.damaged.pop((self._line, self._column), None)
             if self._type == "e":
                 self.damaged[self._line, self._column] = Damaged(text, DAMAGED_FORMULA)
+            elif self._type == "s":
+                self.shared_text_size += self._string_sizes[int(text)]
 
     def cell(self, place: _Place, raw: str) -> Cell:
         if place not in self.texts:
@@ -122,11 +125,8 @@ class _Survey:
 
 
 def _survey_sheets(file: str, archive: zipfile.ZipFile) -> dict[str, _Survey]:
-    if sum(part.file_size for part in archive.infolist()) > MAX_EXPANDED_BYTES:
-        raise InputError(
-            f"{file} expands to more than {MAX_EXPANDED_BYTES // 10**6} MB. "
-            "Copy the tables alone into a new workbook."
-        )
+    size = sum(part.file_size for part in archive.infolist())
+    _check_expansion(file, size)
     if archive.testzip():  # Also catches a part that is larger than it declares.
         raise zipfile.BadZipFile
     parts = {
@@ -137,12 +137,39 @@ def _survey_sheets(file: str, archive: zipfile.ZipFile) -> dict[str, _Survey]:
     sheets = [sheet for sheet in _elements(archive, "xl/workbook.xml", "sheet") if sheet["id"] in parts]
     if len(sheets) > MAX_SHEETS:
         raise InputError(f"{file} has more than {MAX_SHEETS} sheets. Delete those that are not needed.")
-    surveys, cells_left = {}, MAX_CELLS
+    surveys, cells_left, string_sizes = {}, MAX_CELLS, _shared_string_sizes(archive)
     for sheet in sheets:
-        survey = surveys[sheet["name"]] = _Survey(f"{file}, sheet {sheet['name']}", cells_left)
+        survey = surveys[sheet["name"]] = _Survey(f"{file}, sheet {sheet['name']}", cells_left, string_sizes)
         _parse(archive, parts.pop(sheet["id"]), survey.start, survey.characters)
         cells_left -= survey.height * survey.width
+        size += survey.shared_text_size  # A text is stored once, but loaded once for each cell that shows it.
+        _check_expansion(file, size)
     return surveys
+
+
+def _check_expansion(file: str, size: int) -> None:
+    if size > MAX_EXPANDED_BYTES:
+        raise InputError(
+            f"{file} expands to more than {MAX_EXPANDED_BYTES // 10**6} MB. "
+            "Copy the tables alone into a new workbook."
+        )
+
+
+def _shared_string_sizes(archive: zipfile.ZipFile) -> list[int]:
+    sizes: list[int] = []
+
+    def start(tag: str, _: dict[str, str]) -> None:
+        if tag == "si":
+            sizes.append(0)
+
+    def characters(text: str) -> None:
+        if sizes:
+            sizes[-1] += len(text)
+
+    for part in archive.namelist():
+        if part.lower() == "xl/sharedstrings.xml":
+            _parse(archive, part, start, characters)
+    return sizes
 
 
 def _elements(archive: zipfile.ZipFile, part: str, wanted: str) -> list[dict[str, str]]:

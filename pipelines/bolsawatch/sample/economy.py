@@ -57,7 +57,7 @@ def spot_prices(seed: int, day: date) -> list[float]:
 
 
 def cro1(month: date) -> float:
-    return 1700 * 1.03 ** (month.year - 2025 + month.month / 12)
+    return 1700 * math.pow(1.03, month.year - 2025 + month.month / 12)
 
 
 @lru_cache(maxsize=8)

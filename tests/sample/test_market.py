@@ -1,0 +1,34 @@
+from datetime import timedelta
+
+from bolsawatch.formats import reference
+from bolsawatch.names import name_key
+from bolsawatch.sample.fleet import PLANTS
+from bolsawatch.sample.market import DEMO_DAY, write_market
+from tests.support import shared
+
+
+def xm_files(folder, days_before, **options):
+    write_market(folder, DEMO_DAY - timedelta(days=days_before), DEMO_DAY, **options)
+    return {p.relative_to(folder): p.read_bytes() for p in (folder / "xm").rglob("*") if p.is_file()}
+
+
+def test_a_file_depends_on_the_seed_and_not_on_the_range(tmp_path):
+    one_day = xm_files(tmp_path / "day", 0)
+    assert one_day.items() <= xm_files(tmp_path / "weeks", 20).items()
+    assert not one_day.items() & xm_files(tmp_path / "other", 0, seed=2).items()
+
+
+def test_the_market_is_of_real_size_and_its_tables_read(tmp_path):
+    [ofei] = [data for path, data in xm_files(tmp_path, 0).items() if path.name == f"OFEI{DEMO_DAY:%m%d}.txt"]
+    assert 85_000 < len(ofei) < 100_000
+    assert (ofei.count(b"AGENTE: "), ofei.count(b" , D, ")) == (61, 373)
+    assert ofei.count(b"\n") == ofei.count(b"\r\n")
+    tables = reference.find_tables(tmp_path / "reference")
+    assert tables.keys() == reference.TEMPLATES.keys()
+    assert all(getattr(reference, f"read_{table}")(table, p.read_bytes()) for table, p in tables.items())
+
+
+def test_no_plant_has_a_real_name_or_code():
+    path = shared("samples", "listings", "Listado_Recursos_Generacion.xlsx")
+    real = {name_key(text) for row in reference.read_listing("l", path.read_bytes()) for text in row[:2]}
+    assert not real & {name_key(text) for plant in PLANTS for text in (plant.name, plant.sic_code)}
