@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -66,6 +67,17 @@ def test_the_stamp_changes_only_with_the_file(served, connect, xm, web):
     (xm / "INFORMACION_XM" / path).write_bytes(b"revised")
     web.datasets[PRICES] = price_records("2024-03-05", "TX1", [251] * 24)
     assert connect(served.address).stamp(path) not in (first, None)
+
+
+def test_the_origin_locates_the_file_without_a_secret(served, connect, xm):
+    source, path = connect(served.address), served.paths[0]
+    source.read(path)
+    ending = {
+        "portal": f"/Usuarios/{path}&nombreBlobContainer=storageportalxm",
+        "simem": "/PublicData?datasetId=EC6945&startDate=2024-03-01&endDate=2024-03-31",
+    }.get(served.kind, f"/INFORMACION_XM/{path}")
+    assert source.origin(path).endswith(ending)
+    assert urlsplit(source.origin(path)).password is None
 
 
 def test_works_again_after_close(served, connect):

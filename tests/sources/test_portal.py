@@ -9,7 +9,7 @@ from bolsawatch.sources.base import MAX_FILE_BYTES
 from bolsawatch.sources.guards import collect
 from tests.servers.loopback import HOST, free_port, issue_certificate
 from tests.servers.web import ERROR_PAGE, NO_DATA, STALL, Answer, WebServer
-from tests.sources.published import FILES, HOSTILE_NAMES, OFEI, OFFERS, TRSD, names
+from tests.sources.published import FILES, HOSTILE_NAMES, OFEI, OFFERS, PRONSIN, TRSD, names
 
 DATA = FILES[OFEI]
 OUTAGES = {
@@ -25,8 +25,15 @@ OUTAGES = {
 
 
 def test_the_public_hosts_are_the_documented_ones(connect):
-    assert connect("portal://").url == "https://api-portalxm.xm.com.co/administracion-archivos/ficheros"
-    assert connect("simem://").url == "https://www.simem.co/backend-files/api/PublicData"
+    assert connect("portal://").origin(PRONSIN) == (
+        "https://api-portalxm.xm.com.co/administracion-archivos/ficheros/descarga-archivo"
+        "?ruta=M:/InformacionAgentes/Usuarios/Publico/DEMANDAS/Pronostico%20Oficial/2024-03/PRON_SIN0304.TXT"
+        "&nombreBlobContainer=storageportalxm"
+    )
+    assert connect("simem://").origin(TRSD) == (
+        "https://www.simem.co/backend-files/api/PublicData"
+        "?datasetId=EC6945&startDate=2024-03-01&endDate=2024-03-31"
+    )
 
 
 def test_a_plain_url_is_told_by_its_path(web, connect):

@@ -19,8 +19,19 @@ def known_hosts(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("options", ["", "known_hosts={}"])
 def test_host_key_from_known_hosts(sftp, connect, known_hosts, options):
-    known_hosts.write_text(sftp.known_hosts_line(sftp.host_key))
+    line = sftp.known_hosts_line(sftp.host_key)
+    others = "# Notes\n\n@cert-authority *.example ssh-rsa AAAA\nbroken ssh-rsa A\n"
+    known_hosts.write_text(others + line, encoding="utf-16")
     assert connect(sftp.address(options=options.format(known_hosts))).read(OFEI) == FILES[OFEI]
+    known_hosts.write_text(f"{line}@revoked {line}")
+    with pytest.raises(InputError, match="unknown"):
+        connect(sftp.address(options=options.format(known_hosts))).read(OFEI)
+
+
+def test_hashed_known_hosts(sftp, connect, known_hosts):
+    host, key = sftp.known_hosts_line(sftp.host_key).split(" ", 1)
+    known_hosts.write_text(f"{paramiko.HostKeys.hash_host(host)} {key}")
+    assert names(connect(sftp.address(options="")), OFFERS) == ["OFEI0305.txt"]
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,10 @@
 import json
+from datetime import date
 
 import pytest
 
 from bolsawatch.errors import InputError, TemporaryError
+from bolsawatch.formats.xm import say_the_same
 from tests.servers.web import CEE, CERE, ERROR_PAGE, PRICES, Answer, price_records
 from tests.sources.published import FILES, SETTLEMENT, TRSD, names
 from tests.support import shared
@@ -89,6 +91,20 @@ def test_the_month_s_charges_with_one_request_a_dataset(simem, connect):
         {"datasetId": dataset, "startDate": "2024-03-01", "endDate": "2024-03-31"}
         for dataset in ("EC6945", CERE, CEE)
     ]
+
+
+def test_the_files_read_as_xm_s_own_do(web, connect):
+    own_trsd = shared("samples", "settlement", "2023-10", "trsd1001.tx2").read_bytes()
+    own_trsm = shared("samples", "settlement", "2023-10", "trsm10.txf").read_bytes()
+    row = next(line for line in own_trsd.split(b"\n") if line.startswith(b"PBNA;"))
+    web.datasets = {
+        PRICES: price_records("2023-10-01", "TX2", map(float, row.split(b";")[2:])),
+        CERE: [{"Fecha": "2023-10-01", "Version": "TXR", "Valor": 79.4618418741}],
+        CEE: [{"Fecha": "2023-10-01", "Valor": 81.896}],
+    }
+    source, folder, day = connect(web.simem_address), "PublicoK/SIC/COMERCIA/2023-10", date(2023, 10, 1)
+    assert say_the_same("trsd", day, [own_trsd, source.read(f"{folder}/trsd1001.tx2")])
+    assert say_the_same("trsm", day, [own_trsm, source.read(f"{folder}/trsm10.txr")])
 
 
 def test_another_version_of_cere_does_not_pass_for_txr(simem, connect):

@@ -32,4 +32,7 @@ class Source(Protocol):
     def read(self, path: str) -> bytes:
         """The whole file, never a part of it."""
 
+    def origin(self, path: str) -> str:
+        """Where a file that was read came from, for the record. It holds no secret and needs no request."""
+
     def close(self) -> None: ...

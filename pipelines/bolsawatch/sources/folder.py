@@ -62,6 +62,9 @@ class FolderSource:
             raise TemporaryError(f"{real} is still being written. Try again later.")
         return data
 
+    def origin(self, path: str) -> str:
+        return self._tree.known_file(path)
+
     def close(self) -> None:
         """Nothing is held open."""
 

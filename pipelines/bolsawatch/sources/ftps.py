@@ -214,6 +214,9 @@ class FtpsSource(Remote):
             raise not_published(f"{self.name}: {path}")
         return data
 
+    def origin(self, path: str) -> str:
+        return self._name_at(self._tree.known_file(path))
+
     def close(self) -> None:
         client, self._client = self._client, None
         if client is not None and client.sock is not None:

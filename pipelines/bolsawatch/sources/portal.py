@@ -44,7 +44,7 @@ class PortalSource(WebSource):
         raise ConnectionError("its reply is not a list of files")
 
     def _download(self, path: str) -> bytes | None:
-        url = self._url("/descarga-archivo", {"ruta": f"{_ROOT}/{path}", "nombreBlobContainer": _CONTAINER})
+        url = self.origin(path)
         reply = self._get(url, MAX_FILE_BYTES)
         if self._says_absent(reply):
             return None
@@ -76,6 +76,9 @@ class PortalSource(WebSource):
                 return [Entry(name) for name in sorted(names) if is_plain_name(name)]
             names = set(limited_entries(names | page, f"{self.name}: {folder}"))
         raise InputError(f"{self.name}: the listing of {folder} does not end after {last_page} pages.")
+
+    def origin(self, path: str) -> str:
+        return self._url("/descarga-archivo", {"ruta": f"{_ROOT}/{path}", "nombreBlobContainer": _CONTAINER})
 
     def stamp(self, path: str) -> None:
         """The portal gives no file's size or time."""

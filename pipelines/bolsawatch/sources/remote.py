@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import ClassVar, TypeVar
 
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
@@ -33,6 +34,9 @@ class Remote(ABC):
     @abstractmethod
     def close(self) -> None:
         """Drop the connection. The next call opens another."""
+
+    def _name_at(self, path: str) -> str:
+        return replace(self._address, path=f"/{path.lstrip('/')}").name
 
     def _attempt(self, action: Callable[[], T]) -> T:
         if self._refusal:

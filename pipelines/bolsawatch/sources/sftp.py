@@ -7,11 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import paramiko
-from paramiko.hostkeys import InvalidHostKey
+from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
 from paramiko.pkey import UnknownKeyType
 
 from bolsawatch.addresses import Address, parse_address
 from bolsawatch.errors import InputError
+from bolsawatch.formats.text import decode
 from bolsawatch.sources.base import MAX_FILE_BYTES, Entry
 from bolsawatch.sources.guards import (
     CHUNK_BYTES,
@@ -77,14 +78,20 @@ class SftpSource(Remote):
     def _load_host_keys(self, ssh: paramiko.SSHClient) -> None:
         ssh.set_missing_host_key_policy(_PinnedKeyOnly(self._address))
         path = self._address.file_option("known_hosts") or Path("~/.ssh/known_hosts").expanduser()
-        if "fingerprint" not in self._address.options and path.is_file():
-            try:
-                ssh.load_system_host_keys(str(path))
-            except (OSError, ValueError, InvalidHostKey):
-                raise InputError(
-                    f"{self.name}: {path} cannot be read as a known_hosts file. "
-                    "Give ?known_hosts= a file of ssh-keyscan's lines, or use ?fingerprint=."
-                ) from None
+        if "fingerprint" in self._address.options or not path.is_file():
+            return
+        try:
+            lines = decode(path.read_bytes()).splitlines()
+        except OSError as error:
+            raise InputError(f"{self.name}: {path} cannot be read: {error.strerror}.") from None
+        # paramiko's own loader gives up on the whole file at a line such as @cert-authority.
+        revoked = {word for line in lines if line.lstrip().startswith("@revoked") for word in line.split()}
+        for line in lines:
+            with suppress(ValueError, InvalidHostKey, paramiko.SSHException):
+                entry = None if line.lstrip().startswith(("#", "@")) else HostKeyEntry.from_line(line.strip())
+                if entry and entry.key.get_base64() not in revoked:
+                    for host in entry.hostnames:
+                        ssh.get_host_keys().add(host, entry.key.get_name(), entry.key)
 
     def _private_key(self) -> paramiko.PKey | None:
         path = self._address.file_option("key_file")
@@ -192,6 +199,9 @@ class SftpSource(Remote):
         if data is None:
             raise not_published(f"{self.name}: {path}")
         return data
+
+    def origin(self, path: str) -> str:
+        return self._name_at(self._tree.known_file(path))
 
     def close(self) -> None:
         ssh, self._ssh, self._sftp = self._ssh, None, None

@@ -29,10 +29,12 @@ class SimemSource(WebSource):
         super().__init__(text, timeout_seconds, retries)
         self._months: dict[date, _Files | BolsawatchError] = {}
 
-    def _records(self, dataset: str, month: date) -> list[Record]:
+    def _query(self, dataset: str, month: date) -> str:
         last_day = month.replace(day=calendar.monthrange(month.year, month.month)[1])
-        query = {"datasetId": dataset, "startDate": month, "endDate": last_day}
-        reply = self._get(self._url("", query), MAX_REPLY_BYTES)
+        return self._url("", {"datasetId": dataset, "startDate": month, "endDate": last_day})
+
+    def _records(self, dataset: str, month: date) -> list[Record]:
+        reply = self._get(self._query(dataset, month), MAX_REPLY_BYTES)
         content = reply.json()
         match content:
             case {"status": False} if reply.status < 500 and reply.status != 429:
@@ -99,6 +101,12 @@ class SimemSource(WebSource):
 
     def list(self, folder: str) -> list[Entry]:
         return [Entry(name, _stamp(file)) for name, file in sorted(self._files(folder).items())]
+
+    def origin(self, path: str) -> str:
+        """The requests whose records make up the file."""
+        *_, month, name = path.split("/")
+        datasets = (CERE, CEE) if name.startswith("trsm") else (PRICES,)
+        return " ".join(self._query(dataset, date.fromisoformat(f"{month}-01")) for dataset in datasets)
 
     def stamp(self, path: str) -> str | None:
         return _stamp(self._file(path))

@@ -37,6 +37,11 @@ class Tree:
         real = self.folder(folder)
         return real and _join(real, name)
 
+    def known_file(self, path: str) -> str:
+        """The file's real path, as far as it is known without looking."""
+        folder, _, name = path.rpartition("/")
+        return _join(self._found.get(folder, _join(self._root, folder)), name)
+
     def _find(self, folder: str) -> str | None:
         if not folder:
             return self._find_top()

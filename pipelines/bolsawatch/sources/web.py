@@ -53,11 +53,11 @@ class WebSource(Remote):
             address = replace(parse_address(self._PUBLIC_URL), options=address.options)
             transport = address.scheme
         super().__init__(address, timeout_seconds, retries)
-        self.url = f"{transport}://{address.host_and_port}{quote(address.path.rstrip('/'))}"
+        self._base_url = f"{transport}://{address.host_and_port}{quote(address.path.rstrip('/'))}"
         self._session: _Session | None = None
 
     def _url(self, endpoint: str, query: Mapping[str, object]) -> str:
-        return f"{self.url}{endpoint}?{urlencode(query, safe='/:', quote_via=quote)}"
+        return f"{self._base_url}{endpoint}?{urlencode(query, safe='/:', quote_via=quote)}"
 
     def _get(self, url: str, limit: int) -> Reply:
         reply, has_known_end = self._get_once(url, limit)
@@ -84,7 +84,7 @@ class WebSource(Remote):
             scheme = urlsplit(url).scheme
         except ValueError:
             raise ConnectionError("it points to an address that cannot be read") from None
-        if scheme not in ("https", urlsplit(self.url).scheme):
+        if scheme not in ("https", urlsplit(self._base_url).scheme):
             raise InputError(f"{self.name} points to an address outside HTTPS, which was not followed.")
         return url
 
@@ -94,7 +94,7 @@ class WebSource(Remote):
             self._session = _Session()
             self._session.headers["User-Agent"] = f"bolsawatch/{__version__}"
         address = self._address
-        is_own = urlsplit(url)[:2] == urlsplit(self.url)[:2]
+        is_own = urlsplit(url)[:2] == urlsplit(self._base_url)[:2]
         login = HTTPBasicAuth(address.user.encode(), address.password.encode())
         ca_file = address.file_option("ca_file")
         try:
