@@ -1,0 +1,61 @@
+"""What is already in the archive, whether loaded or still in the inbox."""
+
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from bolsawatch.formats.layout import Slot
+from bolsawatch.warehouse import inbox, stops
+from bolsawatch.warehouse.database import Connection
+from bolsawatch.warehouse.inbox import Fetch
+
+_LAST_FETCHES = """
+    SELECT day, version, agent, sha256, source, stamp, problem IS NOT NULL, fetched_at,
+        file_id IN (SELECT file_id FROM store.ofei WHERE type = 'P' AND $kind = 'ofei')
+    FROM store.file_fetch JOIN store.file USING (file_id)
+    WHERE kind = $kind AND day <= $last AND (day >= $first OR kind = 'totaldia')
+    QUALIFY fetch_id = max(fetch_id) OVER (PARTITION BY day, version, agent)
+"""
+
+
+class Held(NamedTuple):
+    """The last fetch of a slot."""
+
+    sha256: str
+    source: str
+    stamp: str | None
+    is_refused: bool
+    is_final: bool  # Without a stamp to go by, there is no cause to fetch it again.
+
+
+def held_after(fetch: Fetch) -> Held:
+    """Until it is loaded, an OFEI is not known to have prices."""
+    is_final = _is_final(fetch.slot, fetch.fetched_at, lacks_prices=True)
+    return Held(fetch.sha256, fetch.source, fetch.stamp, fetch.problem is not None, is_final)
+
+
+def last_fetches(
+    connection: Connection | None, home: Path, kind: str, days: Collection[date], tested: Collection[date]
+) -> dict[Slot, Held]:
+    """The slots held over `days`. Only the days being `tested` need their OFEI to have prices."""
+    held = {}
+    span = {"kind": kind, "first": min(days), "last": max(days)}
+    found = connection.execute(_LAST_FETCHES, span).fetchall() if connection else []
+    for day, version, agent, sha256, source, stamp, is_refused, fetched_at, has_prices in found:
+        slot = Slot(kind, day, version, agent)
+        is_final = _is_final(slot, fetched_at, lacks_prices=day in tested and not has_prices)
+        held[slot] = Held(sha256, source, stamp, is_refused, is_final)
+    refused = {stop.sha256 for stop in stops.current(home)}
+    for batch in inbox.batches(home, kind).values():
+        for fetch in batch:
+            waiting = held_after(fetch)
+            held[fetch.slot] = waiting._replace(is_refused=True) if fetch.sha256 in refused else waiting
+    return held
+
+
+def _is_final(slot: Slot, fetched_at: datetime, *, lacks_prices: bool) -> bool:
+    """PRONSIN is overwritten through its week, and a public OFEI once, to add the prices."""
+    if slot.kind == "pronsin":
+        return fetched_at.date() > slot.day + timedelta(days=7)
+    return not (slot.kind == "ofei" and lacks_prices)

@@ -1,0 +1,43 @@
+"""What a source has of the files needed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from bolsawatch.formats import layout
+from bolsawatch.formats.layout import Slot
+from bolsawatch.sources.base import Entry, Source
+
+
+class Listed(NamedTuple):
+    slot: Slot
+    folder: str
+    copies: list[Entry]  # More than one where names differ only in case or spelling.
+
+
+def list_slots(source: Source, kind: str, days: Collection[date]) -> Iterator[Listed]:
+    """Oldest first. If TOTALDIA is cut short, what is missing is then the end, which the rules notice."""
+    last = max(days)
+    for agent, month in _folders(source, kind, days):
+        folder = layout.folder(kind, month, agent)
+        copies = defaultdict(list)
+        for entry in sorted(source.list(folder), key=lambda entry: entry.name):
+            slot = layout.identify(kind, month, entry.name, agent)
+            if slot and (slot.day in days or (kind == "totaldia" and slot.day < last)):
+                copies[slot].append(entry)
+        yield from (Listed(slot, folder, copies[slot]) for slot in sorted(copies))
+
+
+def _folders(source: Source, kind: str, days: Collection[date]) -> Iterator[tuple[str, date]]:
+    if kind != "totaldia":
+        yield from (("", month) for month in sorted({day.replace(day=1) for day in days}))
+        return
+    last = max(days)
+    for agent in sorted(entry.name for entry in source.list(layout.AGENTS_FOLDER)):
+        for name in sorted(entry.name for entry in source.list(layout.months_folder(kind, agent))):
+            if re.fullmatch(r"[12][0-9]{3}-(0[1-9]|1[0-2])", name):
+                month = date.fromisoformat(f"{name}-01")
+                if month <= last:
+                    yield agent, month

@@ -1,0 +1,35 @@
+"""Writing files so that a crash leaves the old content or the new, never a part."""
+
+import os
+import uuid
+from pathlib import Path
+
+
+def write_file(path: Path, data: bytes, *, sync: bool = True) -> None:
+    """Replace the file in one step. With `sync`, it also survives a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        partial.write_bytes(data)
+        if sync:
+            publish(partial, path)
+        else:
+            partial.replace(path)
+    except BaseException:
+        partial.unlink(missing_ok=True)
+        raise
+
+
+def publish(finished: Path, path: Path) -> None:
+    """Move a finished file or folder into place, once its content is on disk."""
+    flush(finished)
+    finished.replace(path)
+    flush(path.parent)
+
+
+def flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

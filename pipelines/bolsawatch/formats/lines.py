@@ -1,0 +1,126 @@
+"""What the readers of XM's files share.
+
+A reader takes many files at once, so that a year costs little more than a day. It gives the rows
+of the sound files and, for each of the others, its first problem.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+
+from bolsawatch.formats.text import decode
+
+HOURS = 24
+MW = pl.Decimal(18, 10)
+COP_KWH = pl.Decimal(38, 18)
+MAX_COP_KWH = 1_000_000
+
+Check = tuple[pl.Expr, pl.Expr | str]  # When a line is wrong, and what to say of it.
+
+
+class RawFile(NamedTuple):
+    file_id: int
+    day: date
+    data: bytes
+
+
+class Parsed(NamedTuple):
+    rows: pl.DataFrame
+    problems: dict[int, str]
+
+
+class Batch:
+    """The lines of several files, and the problems found in them so far."""
+
+    def __init__(self, files: Sequence[RawFile]) -> None:
+        self._ids = [file.file_id for file in files]
+        self._problems: dict[int, tuple[int, str]] = {}
+        texts = [decode(file.data) for file in files]
+        for file_id, text in zip(self._ids, texts, strict=True):
+            if problem := _not_data(text):
+                self._problems[file_id] = (1, problem)
+        self.lines = (
+            pl.LazyFrame(
+                {"file_id": self._ids, "day": [file.day for file in files], "text": texts},
+                schema={"file_id": pl.Int32, "day": pl.Date, "text": pl.String},
+            )
+            .filter(~pl.col("file_id").is_in(list(self._problems)))
+            .with_columns(pl.col("text").str.split("\n"))
+            .with_columns(line_count=pl.col("text").list.len())
+            .with_columns(line=pl.int_ranges(1, pl.col("line_count") + 1, dtype=pl.Int32))
+            .explode("text", "line")
+            .select(
+                "file_id",
+                "day",
+                "line",
+                pl.col("text").str.strip_chars().str.strip_chars_end("\x1a"),
+                is_unterminated=pl.col("line") == pl.col("line_count"),
+            )
+            .filter(pl.col("text") != "")
+            .collect()
+        )
+
+    def check(self, rows: pl.DataFrame, *checks: Check) -> None:
+        """Refuse each file at its first line that fails a check."""
+        wrong = rows.with_columns(
+            failed=pl.coalesce(pl.when(condition).then(n) for n, (condition, _) in enumerate(checks))
+        ).filter(pl.col("failed").is_not_null())
+        if wrong.is_empty():
+            return
+        message = pl.coalesce(
+            pl.when(pl.col("failed") == n).then(pl.lit(text) if isinstance(text, str) else text)
+            for n, (_, text) in enumerate(checks)
+        )
+        first = wrong.sort("line").unique("file_id", keep="first")
+        for file_id, line, text in first.select("file_id", "line", message.alias("message")).iter_rows():
+            if file_id not in self._problems or line < self._problems[file_id][0]:
+                self._problems[file_id] = (line, text)
+
+    def require(self, rows: pl.DataFrame, what: str) -> None:
+        """Refuse, at its last line, each file that has none of these rows."""
+        lacking = set(self._ids) - set(rows["file_id"].unique()) - set(self._problems)
+        if lacking:
+            ends = dict(self.lines.group_by("file_id").agg(pl.col("line").max()).iter_rows())
+            for file_id in lacking:
+                self._problems[file_id] = (ends.get(file_id, 1), f"the file ends without {what}")
+
+    def finish(self, rows: pl.DataFrame) -> Parsed:
+        problems = {file_id: f"line {line}: {text}" for file_id, (line, text) in self._problems.items()}
+        return Parsed(rows.filter(~pl.col("file_id").is_in(list(problems))), problems)
+
+
+def _not_data(text: str) -> str | None:
+    start = text[:4096].lstrip()
+    if not start and not text.strip():
+        return "the file is empty"
+    if start.startswith(("<", "{")):
+        return "this is a web page or a server's error message, not data"
+    if "\0" in text:
+        return "this is binary data, not text"
+    return None
+
+
+def split(text: pl.Expr, separator: str) -> pl.Expr:
+    return text.str.split(separator).list.eval(pl.element().str.strip_chars())
+
+
+def quoted(text: pl.Expr) -> pl.Expr:
+    return pl.format("'{}'", text.fill_null("").str.slice(0, 40))
+
+
+def is_repeat(*key: str | pl.Expr) -> pl.Expr:
+    return ~pl.struct("file_id", *key).is_first_distinct()
+
+
+def number_check(texts: pl.Expr, numbers: pl.Expr, most: int, unit: str) -> Check:
+    """Every item of a list must have been read as a number from 0 to `most`."""
+    is_wrong = (
+        (numbers.list.drop_nulls().list.len() != texts.list.len())
+        | (numbers.list.min() < 0)
+        | (numbers.list.max() > most)
+    )
+    number = pl.element().cast(COP_KWH, strict=False)
+    culprit = texts.list.eval(pl.element().filter(~number.is_between(0, most).fill_null(False))).list.first()
+    return is_wrong, pl.format(f"{{}} is not a number from 0 to {most:,} {unit}", quoted(culprit))

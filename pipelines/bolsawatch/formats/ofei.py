@@ -1,0 +1,112 @@
+"""OFEI: the day's declared availability, offer prices and fuels, in one block for each agent."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from bolsawatch.formats.lines import (
+    HOURS,
+    MAX_COP_KWH,
+    MW,
+    Batch,
+    Parsed,
+    RawFile,
+    is_repeat,
+    number_check,
+    quoted,
+    split,
+)
+
+_MAX_UNIT_MW = 50_000
+_COP_MWH = pl.Decimal(18, 6)
+_USED_TYPE = r"(?:D|C|P\d{0,3}|DISCONF\d{1,3})"
+_FUEL_WORDS = ("GAS", "CARBON", "ACPM", "COMBUSTOLEO", "MEZCLA GAS - CARBÓN")
+_CUT_FUEL_WORDS = sorted({word[:n] for word in _FUEL_WORDS for n in range(len(word))} - set(_FUEL_WORDS))
+
+_text, _name, _type, _rest, _values = (pl.col(c) for c in ("text", "name", "type", "rest", "values"))
+
+
+def read_ofei(files: Sequence[RawFile]) -> Parsed:
+    """Rows of type D, DISCONF (24 `mw`), P (`price_cop_mwh`) and C (`fuel`)."""
+    batch = Batch(files)
+    rows = _data_rows(batch)
+    used = (
+        rows.filter("is_used")
+        .with_columns(
+            type=_type.str.strip_chars_end("0123456789"),
+            configuration=_type.str.extract(r"(\d+)$").cast(pl.Int32),
+        )
+        .with_columns(values=split(_rest, ","))
+    )
+    is_hourly = _type.is_in(["D", "DISCONF"])
+    expected = pl.when(is_hourly).then(HOURS).otherwise(1)
+    batch.check(
+        used,
+        (
+            _values.list.len() != expected,
+            pl.format("{} has {} values where {} are expected", quoted(_name), _values.list.len(), expected),
+        ),
+        (
+            is_repeat(_name.str.to_uppercase(), "type", "configuration"),
+            pl.format("{} already has this {} row", quoted(_name), _type),
+        ),
+    )
+    hourly = used.filter(is_hourly).with_columns(mw=_values.cast(pl.List(MW), strict=False))
+    batch.check(hourly, number_check(_values, pl.col("mw"), _MAX_UNIT_MW, "MW"))
+    prices = used.filter(_type == "P").with_columns(price=_values.cast(pl.List(_COP_MWH), strict=False))
+    batch.check(prices, number_check(_values, pl.col("price"), MAX_COP_KWH * 100, "COP/MWh"))
+    batch.require(hourly.filter(pl.col("mw").list.max() > 0), "any available MW in a D row")
+    key = ("file_id", "line", "agent", "name", "type", "configuration")
+    tables = [
+        hourly.select(*key, "mw"),
+        prices.select(*key, price_cop_mwh=pl.col("price").list.first()),
+        used.filter(_type == "C").select(*key, fuel=_rest),
+    ]
+    return batch.finish(pl.concat(tables, how="diagonal").sort("file_id", "line"))
+
+
+def _data_rows(batch: Batch) -> pl.DataFrame:
+    """The `NAME , TYPE, values` lines of every type, each with its agent."""
+    lines = batch.lines.with_columns(
+        agent=_text.str.extract(r"(?i)^AGENTE\s*:\s*(.*?)[\s,]*$"),
+        title=_text.str.extract(r"(?i)^Ofertas Iniciales para\s*:\s*(.*?)[\s,]*$"),
+    )
+    agent, title = pl.col("agent"), pl.col("title")
+    is_heading = agent.is_not_null() | title.is_not_null()
+    batch.check(
+        lines.filter(is_heading),
+        (
+            title != pl.col("day").cast(pl.String),
+            pl.format("the title says {} but the file's name and folder say {}", quoted(title), "day"),
+        ),
+        (agent == "", "AGENTE has no name"),
+        (pl.col("is_unterminated"), "the file is cut after this heading"),
+    )
+    rows = (
+        lines.lazy()
+        .with_columns(agent.forward_fill().over("file_id"), is_heading=is_heading)
+        .filter(~pl.col("is_heading"))
+        .with_columns(_text.str.splitn(",", 3).struct.rename_fields(["name", "type", "rest"]).struct.unnest())
+        .with_columns(
+            _name.str.strip_chars(),
+            _type.str.strip_chars().str.to_uppercase(),
+            _rest.str.strip_chars_end(", \t").str.strip_chars_start(),
+        )
+        .with_columns(is_used=_type.str.contains(f"^{_USED_TYPE}$"))
+        .collect()
+    )
+    # A name with a comma in it would shift the type, and the row would pass for an unused one.
+    is_shifted = ~pl.col("is_used") & _rest.str.contains(rf"^{_USED_TYPE}\s*,")
+    is_malformed = (_rest.fill_null("") == "") & pl.col("is_used") | _rest.is_null() | (_name == "")
+    batch.check(
+        rows,
+        (
+            is_malformed | is_shifted | ~_type.str.contains("^[A-Z]"),
+            pl.format("{} is not NAME , TYPE, values", quoted(_text)),
+        ),
+        (agent.is_null(), "a row comes before the first AGENTE line"),
+    )
+    # An agent's block ends with a row of 24 values or with a fuel.
+    is_whole = (_rest.str.count_matches(",") == HOURS - 1) | (_type == "C") & ~_rest.is_in(_CUT_FUEL_WORDS)
+    batch.check(rows.filter("is_unterminated"), (~is_whole, "the file is cut in this line"))
+    return rows

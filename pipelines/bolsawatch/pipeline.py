@@ -1,0 +1,146 @@
+"""The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task for each."""
+
+from collections.abc import Collection, Sequence
+from contextlib import closing, nullcontext, suppress
+from datetime import date
+from typing import NamedTuple
+
+from bolsawatch import clock
+from bolsawatch.collect import holdings, needs
+from bolsawatch.collect.fetcher import Fetcher
+from bolsawatch.errors import BolsawatchError, UsageError
+from bolsawatch.formats.layout import Slot
+from bolsawatch.progress import Progress, silent
+from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
+from bolsawatch.surveillance import rules
+from bolsawatch.warehouse import inbox, publish, stops
+from bolsawatch.warehouse.database import Connection, value
+from bolsawatch.warehouse.load import load_inbox, load_reference
+from bolsawatch.warehouse.stops import Stop
+
+ESSENTIAL_KINDS = ("ofei", "pronsin")
+
+
+class Fetched(NamedTuple):
+    lacking: list[date]  # The operating days that still have no file of this kind for their own date.
+    failures: list[BolsawatchError]  # Sources that were down or misconfigured.
+
+
+class Outcome(NamedTuple):
+    tested: list[date]
+    revised: list[date]  # The tested days whose inputs were new.
+    stops: list[Stop]  # Why each of the other days has no result.
+    refusals: Sequence[str] = ()  # Settlement files that were refused. The days went on without them.
+    warnings: Sequence[str] = ()
+
+
+class _NothingToPublishError(Exception):
+    """Every day was refused, so the warehouse stays exactly as it was."""
+
+
+def fetch(settings: Settings, kind: str, days: Sequence[date]) -> Fetched:
+    """Archive what these operating days need of one kind of file."""
+    with closing(Fetcher(settings)) as fetcher:
+        held = _fetch_kinds(settings, fetcher, [kind], days)[kind]
+        present = {slot.day for slot in held}
+        return Fetched([day for day in days if needs.own_day(kind, day) not in present], fetcher.failures())
+
+
+def load(settings: Settings, days: Sequence[date]) -> list[str]:
+    """Read the fetched files into the warehouse. Returns a message for each one that was refused."""
+    with closing(Fetcher(settings)) as fetcher, publish.transaction(settings.home) as connection:
+        batches = _load(connection, settings, fetcher, days, silent)
+        refused = stops.refused_files(connection, settings.home, batches)
+    inbox.clear(settings.home, batches)
+    return [file.message for file in refused]
+
+
+def evaluate(settings: Settings, days: Sequence[date]) -> Outcome:
+    """Run the dominance and conduct tests on what is loaded, and publish the new revisions."""
+    with publish.transaction(settings.home) as connection:
+        outcome = _evaluate(connection, settings, days, silent)
+    stops.record(settings.home, days, outcome.stops)
+    return outcome
+
+
+def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -> Outcome:
+    """Fetch, load and evaluate these days, and publish them all at once."""
+    home = settings.home
+    with closing(Fetcher(settings, progress)) as fetcher:
+        _fetch_kinds(settings, fetcher, KINDS, days)
+        with suppress(_NothingToPublishError):
+            with publish.transaction(home) as connection:
+                batches = _load(connection, settings, fetcher, days, progress)
+                refused = stops.refused_files(connection, home, batches)
+                outcome = _evaluate(connection, settings, days, progress)
+                if not outcome.tested and any(stop.is_refusal for stop in outcome.stops):
+                    raise _NothingToPublishError
+            inbox.clear(home, batches)
+    publish.create(home)
+    explained = [stops.blame_sources(stop, fetcher.failures(stop.kind)) for stop in outcome.stops]
+    stops.record(home, days, explained)
+    said = " ".join(stop.message for stop in explained)
+    aside = [file.message for file in refused if file.kind in ESSENTIAL_KINDS] + [
+        *map(str, fetcher.failures())
+    ]
+    return outcome._replace(
+        stops=explained,
+        refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],
+        warnings=[message for message in aside if message not in said],
+    )
+
+
+def _fetch_kinds(
+    settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]
+) -> dict[str, Collection[Slot]]:
+    for kind in kinds:
+        if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
+            raise UsageError(
+                f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
+                f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
+            )
+    home, tested = settings.home, set(days)
+    wanted = {kind: needs.file_days(kind, days) for kind in kinds}
+    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+        held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
+    for kind in kinds:
+        fetcher.fetch(kind, wanted[kind], held[kind])
+    return {kind: slots.keys() for kind, slots in held.items()}
+
+
+def _load(
+    connection: Connection, settings: Settings, fetcher: Fetcher, days: Sequence[date], progress: Progress
+) -> list[str]:
+    """Which earlier OFEI files matter is known only once the fuel costs are loaded."""
+    batches = load_inbox(connection, settings.home, progress)
+    cost_days = rules.cost_days(connection, days, rules.parameters_of(settings))
+    if earlier := cost_days - needs.file_days("ofei", days):
+        fetcher.fetch("ofei", earlier, holdings.last_fetches(connection, settings.home, "ofei", earlier, ()))
+        batches = load_inbox(connection, settings.home, progress)
+    return batches
+
+
+def _evaluate(
+    connection: Connection, settings: Settings, days: Sequence[date], progress: Progress
+) -> Outcome:
+    basis = rules.Basis(
+        rules.parameters_of(settings), load_reference(connection, settings.home, settings.reference)
+    )
+    run_id = value(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.run")
+    outcome = Outcome([], [], [])
+    done = 0
+    for chunk in rules.in_chunks(days):
+        progress("Testing", done, len(days))
+        rules.apply(connection, chunk, basis)
+        outcome.revised.extend(rules.store(connection, run_id))
+        outcome.stops.extend(stops.describe(settings.home, rules.stopped(connection)))
+        done += len(chunk)
+    progress("Testing", done, len(days))
+    stopped = {stop.day for stop in outcome.stops}
+    outcome.tested.extend(day for day in days if day not in stopped)
+    if outcome.revised:
+        connection.execute(
+            "INSERT INTO store.run SELECT ?, ?, ?, ?, max(fetch_id), ? FROM store.file_fetch",
+            [run_id, clock.now(), rules.code_version(), *basis],
+        )
+    return outcome

@@ -1,0 +1,45 @@
+"""The raw archive: every input's bytes, kept for ever under their SHA-256."""
+
+import hashlib
+import os
+from collections.abc import Collection
+from pathlib import Path
+
+from bolsawatch import durable
+from bolsawatch.errors import InputError
+
+_FLUSH_SINGLY_UP_TO = 200  # Past this, one sync of the disk is quicker than one for each file.
+
+
+def path_of(home: Path, sha256: str) -> Path:
+    return home.joinpath("archive", "files", sha256[:2], sha256)
+
+
+def put(home: Path, data: bytes, *, sync: bool = True) -> str:
+    """Keep the bytes and return their hash. Without `sync`, call `flush` before relying on them."""
+    sha256 = hashlib.sha256(data).hexdigest()
+    path = path_of(home, sha256)
+    if not (path.exists() and path.read_bytes() == data):
+        durable.write_file(path, data, sync=sync)
+    return sha256
+
+
+def flush(home: Path, hashes: Collection[str]) -> None:
+    if len(hashes) > _FLUSH_SINGLY_UP_TO:
+        os.sync()
+        return
+    paths = {path_of(home, sha256) for sha256 in hashes}
+    for path in paths | {path.parent for path in paths}:
+        durable.flush(path)
+
+
+def get(home: Path, sha256: str) -> bytes:
+    """The bytes, checked against their hash."""
+    path = path_of(home, sha256)
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing from the archive. Restore it from a backup.") from None
+    if hashlib.sha256(data).hexdigest() != sha256:
+        raise InputError(f"{path} no longer has the hash in its name. Restore it from a backup.")
+    return data

@@ -1,0 +1,88 @@
+"""Opening DuckDB, and passing rows in and out of it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Connection = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
+Parameters = Sequence[object] | Mapping[str, object]
+
+_OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+def connect(path: Path | None = None) -> Connection:
+    """A writable database; in memory without a path. DuckDB 1.x tools can open the file."""
+    config = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "1GB"}
+    connection = duckdb.connect(str(path), config=config) if path else duckdb.connect(config=_OFFLINE)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def connect_read_only(path: Path) -> Connection:
+    """A connection that can change neither this file nor any other.
+
+    The file is attached to a private instance, since `duckdb.connect(path)` would share the
+    instance of an older connection in this process, and with it an older warehouse.
+    """
+    connection = connect()
+    try:
+        connection.execute(f"ATTACH {literal(path)} AS warehouse (READ_ONLY); USE warehouse")
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def literal(text: object) -> str:
+    """Quote text for the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def rows(connection: Connection, query: str, parameters: Parameters = ()) -> list[Row]:
+    result = connection.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, values, strict=True)) for values in result.fetchall()]
+
+
+def value(connection: Connection, query: str, parameters: Parameters = ()) -> Any:
+    """The first column of the first row, or None without rows."""
+    found = connection.execute(query, parameters).fetchall()
+    return found[0][0] if found else None
+
+
+def frame(connection: Connection, query: str, parameters: Parameters = ()) -> "pl.DataFrame":
+    import polars as pl
+
+    return pl.DataFrame(connection.sql(query, params=parameters or None))
+
+
+def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequence[Row]") -> None:
+    """Insert rows, matching columns by name."""
+    import polars as pl
+
+    if len(new_rows) == 0:
+        return
+    if not isinstance(new_rows, pl.DataFrame):
+        new_rows = pl.DataFrame(new_rows, infer_schema_length=None)
+        # DuckDB cannot take Polars' Null type, which a column without any value gets.
+        new_rows = new_rows.drop(name for name, dtype in new_rows.schema.items() if dtype == pl.Null)
+    connection.register("new_rows", _ArrowStream(new_rows))
+    connection.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
+    connection.unregister("new_rows")
+
+
+class _ArrowStream:
+    """Shows DuckDB only a frame's Arrow stream. Given the frame itself, it asks for pyarrow."""
+
+    def __init__(self, source: "pl.DataFrame") -> None:
+        self._source = source
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._source.__arrow_c_stream__(requested_schema)

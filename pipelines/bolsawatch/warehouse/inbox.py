@@ -1,0 +1,62 @@
+"""Fetches that are in the archive but not yet in the warehouse.
+
+Fetching takes no lock and never touches the warehouse, so each kind of file can be fetched by a
+task of its own. It leaves a batch here, and the next load takes it in.
+"""
+
+import json
+import uuid
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from bolsawatch import clock, durable
+from bolsawatch.formats.layout import Slot
+from bolsawatch.warehouse import archive
+
+
+class Fetch(NamedTuple):
+    slot: Slot
+    name: str
+    sha256: str
+    size_bytes: int
+    source: str
+    origin: str
+    stamp: str | None
+    fetched_at: datetime
+    problem: str | None  # Set where the file was refused before being read.
+
+
+def post(home: Path, fetches: Sequence[Fetch]) -> None:
+    """Leave one batch, all of one kind."""
+    if not fetches:
+        return
+    archive.flush(home, [fetch.sha256 for fetch in fetches])
+    records = [fetch._asdict() | {"slot": fetch.slot._asdict()} for fetch in fetches]
+    batch = f"{clock.now():%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex[:8]}-{fetches[0].slot.kind}"
+    durable.write_file(_folder(home) / f"{batch}.json", json.dumps(records, default=str).encode())
+
+
+def batches(home: Path, kind: str = "*") -> dict[str, list[Fetch]]:
+    """The waiting batches by name, oldest first."""
+    found = {}
+    for path in sorted(_folder(home).glob(f"*-{kind}.json")):
+        try:
+            records = json.loads(path.read_bytes())
+        except FileNotFoundError:  # Another process has just loaded it.
+            continue
+        for record in records:
+            record["slot"] = Slot(**record["slot"] | {"day": date.fromisoformat(record["slot"]["day"])})
+            record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
+        found[path.stem] = [Fetch(**record) for record in records]
+    return found
+
+
+def clear(home: Path, loaded: Iterable[str]) -> None:
+    for batch in loaded:
+        (_folder(home) / f"{batch}.json").unlink(missing_ok=True)
+
+
+def _folder(home: Path) -> Path:
+    return home / "archive" / "inbox"

@@ -1,0 +1,94 @@
+"""The journal: the rows that each transaction added, as Parquet in the archive.
+
+Tables in the `store` schema only ever grow, so the warehouse is the sum of the journal's entries.
+An entry is the commit: a warehouse that is behind, or gone, is brought up from it.
+"""
+
+import json
+from collections import defaultdict
+from itertools import groupby
+from pathlib import Path
+
+from bolsawatch import durable
+from bolsawatch.errors import InputError
+from bolsawatch.warehouse import schema
+from bolsawatch.warehouse.database import Connection, literal
+
+_MANIFEST = "entry.json"
+
+
+def entry_path(home: Path, position: int) -> Path:
+    return home / "archive" / "journal" / f"{position:08d}"
+
+
+def last_position(home: Path) -> int:
+    return max((int(path.name) for path in entry_path(home, 0).parent.glob("[0-9]" * 8)), default=0)
+
+
+def table_ends(connection: Connection) -> dict[str, int]:
+    """For each stored table, a row id that only rows added later will reach."""
+    tables = connection.execute(
+        "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'store' AND NOT temporary"
+    ).fetchall()
+    ends = (f"SELECT '{name}', coalesce(max(rowid) + 1, 0) FROM store.{name}" for (name,) in tables)
+    return dict(connection.execute(" UNION ALL ".join(ends)).fetchall())
+
+
+def draft(connection: Connection, ends_before: dict[str, int], folder: Path) -> bool:
+    """Write the rows added since `ends_before` as the next entry, in `folder`. False if there are none."""
+    grown = [name for name, end in table_ends(connection).items() if end != ends_before[name]]
+    if not grown:
+        return False
+    folder.mkdir()
+    for name in grown:
+        path = folder / f"{name}.parquet"
+        connection.execute(
+            f"COPY (FROM store.{name} WHERE rowid >= {ends_before[name]}) TO {literal(path)} "
+            "(COMPRESSION zstd, COMPRESSION_LEVEL 1)"
+        )
+        durable.flush(path)
+    manifest = {"schema_version": schema.latest_version(), "tables": grown}
+    durable.write_file(folder / _MANIFEST, json.dumps(manifest).encode())
+    connection.execute("UPDATE meta.state SET journal_position = journal_position + 1")
+    return True
+
+
+def commit(home: Path, folder: Path, position: int) -> None:
+    path = entry_path(home, position)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    durable.publish(folder, path)
+
+
+def catch_up(connection: Connection, home: Path) -> None:
+    """Add the entries that this database lacks, each under the schema version that wrote it."""
+    position = schema.state(connection).journal_position
+    if position and not entry_path(home, position + 1).exists():
+        return
+    last = last_position(home)
+    entries = [_read(entry_path(home, number)) for number in range(position + 1, last + 1)]
+    for version, group in groupby(entries, key=lambda entry: entry[0]):
+        schema.migrate(connection, version)
+        files = defaultdict(list)
+        for _, paths in group:
+            for path in paths:
+                files[path.stem].append(_without_wildcards(path))
+        for table, names in files.items():
+            connection.execute(
+                f"INSERT INTO store.{table} BY NAME FROM read_parquet(?, hive_partitioning = false)", [names]
+            )
+    connection.execute("UPDATE meta.state SET journal_position = ?", [last])
+
+
+def _read(entry: Path) -> tuple[int, list[Path]]:
+    try:
+        manifest = json.loads((entry / _MANIFEST).read_bytes())
+    except (FileNotFoundError, ValueError):
+        raise InputError(
+            f"The journal entry {entry} is missing or damaged. Restore it from a backup."
+        ) from None
+    schema.refuse_newer(manifest["schema_version"], f"The journal entry {entry}")
+    return manifest["schema_version"], [entry / f"{table}.parquet" for table in manifest["tables"]]
+
+
+def _without_wildcards(path: Path) -> str:
+    return "".join(f"[{character}]" if character in "*?[" else character for character in str(path))

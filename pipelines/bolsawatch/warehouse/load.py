@@ -1,0 +1,157 @@
+"""From the archive into the warehouse's input tables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from bolsawatch import clock
+from bolsawatch.errors import InputError
+from bolsawatch.formats import reference
+from bolsawatch.formats.lines import RawFile
+from bolsawatch.formats.xm import READERS
+from bolsawatch.progress import Progress, silent
+from bolsawatch.warehouse import archive, inbox
+from bolsawatch.warehouse.database import Connection, Row, append, rows, value
+
+_BYTES_READ_AT_ONCE = 16 * 2**20  # Bounds memory in a replay of years.
+_IDENTITY = ("kind", "day", "version", "agent", "sha256")
+
+# Each reference table's reader, and the table that takes its rows.
+_REFERENCE_READERS = {
+    "cro1": (reference.read_cro1, "cro1"),
+    "control": (reference.read_control, "control"),
+    "resources": (reference.read_resources, "plant"),
+    "listing": (reference.read_listing, "plant"),
+    "built_in": (reference.read_built_in, "plant"),
+}
+
+
+def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
+    """Take in the waiting fetches. Returns their batches, to be cleared once this is published."""
+    waiting = inbox.batches(home)
+    done = value(
+        connection, "SELECT list(DISTINCT batch) FROM store.file_fetch WHERE batch IN ?", [[*waiting]]
+    )
+    fetches = [
+        fetch._asdict() | fetch.slot._asdict() | {"batch": batch}
+        for batch, fetched in waiting.items()
+        if batch not in (done or ())
+        for fetch in fetched
+    ]
+    if fetches:
+        _record(connection, home, fetches, progress)
+    return list(waiting)
+
+
+def _record(connection: Connection, home: Path, fetches: list[Row], progress: Progress) -> None:
+    known = rows(
+        connection,
+        f"SELECT file_id, problem, {', '.join(_IDENTITY)} FROM store.file WHERE day BETWEEN ? AND ?",
+        [min(fetch["day"] for fetch in fetches), max(fetch["day"] for fetch in fetches)],
+    )
+    file_ids = {(*_identity(file), file["problem"]): file["file_id"] for file in known}
+
+    # A content that was refused is read again, in case this release accepts it.
+    unseen: dict[tuple[object, ...], Row] = {}
+    first_id = _next_id(connection, "file", "file_id")
+    for fetch in fetches:
+        key = (*_identity(fetch), fetch["problem"])
+        if key not in file_ids and key not in unseen:
+            unseen[key] = {
+                "file_id": first_id + len(unseen),
+                "first_seen_at": fetch["fetched_at"],
+                **{
+                    column: fetch[column]
+                    for column in (*_IDENTITY, "name", "size_bytes", "origin", "problem")
+                },
+            }
+    problems = load_xm_files(connection, home, [f for f in unseen.values() if not f["problem"]], progress)
+    new_files = []
+    for key, file in unseen.items():
+        file["problem"] = file["problem"] or problems.get(file["file_id"])
+        file_ids[key] = file_ids.setdefault((*_identity(file), file["problem"]), file["file_id"])
+        if file_ids[key] == file["file_id"]:
+            new_files.append(file)
+    append(connection, "store.file", new_files)
+
+    first_id = _next_id(connection, "file_fetch", "fetch_id")
+    append(
+        connection,
+        "store.file_fetch",
+        [
+            {"fetch_id": first_id + n, "file_id": file_ids[*_identity(fetch), fetch["problem"]]}
+            | {column: fetch[column] for column in ("batch", "source", "stamp", "fetched_at")}
+            for n, fetch in enumerate(fetches)
+        ],
+    )
+
+
+def load_xm_files(
+    connection: Connection, home: Path, files: Sequence[Row], progress: Progress = silent
+) -> dict[int, str]:
+    """Read these rows of store.file from the archive into their tables. Returns each refusal by file id."""
+    problems: dict[int, str] = {}
+    done = 0
+    for kind, group in _groups(files):
+        parsed = READERS[kind](
+            [RawFile(f["file_id"], f["day"], archive.get(home, f["sha256"])) for f in group]
+        )
+        append(connection, f"store.{kind}", parsed.rows)
+        problems |= parsed.problems
+        done += len(group)
+        progress("Loading", done, len(files))
+    return problems
+
+
+def _groups(files: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+    groups: dict[tuple[str, int], list[Row]] = defaultdict(list)
+    size: dict[str, int] = defaultdict(int)
+    for file in files:
+        size[file["kind"]] += file["size_bytes"]
+        groups[file["kind"], size[file["kind"]] // _BYTES_READ_AT_ONCE].append(file)
+    return ((kind, group) for (kind, _), group in groups.items())
+
+
+def load_reference(connection: Connection, home: Path, folder: Path) -> list[int]:
+    """Archive and load the tables that bear on a verdict. Returns their file ids."""
+    if not folder.is_dir() and folder != home / "reference":
+        raise InputError(f"The reference folder {folder} does not exist. Check --reference.")
+    paths = (reference.find_tables(folder) if folder.is_dir() else {}) | {
+        "built_in": reference.BUILT_IN_PLANTS
+    }
+    file_ids = []
+    for kind, path in paths.items():
+        if kind not in _REFERENCE_READERS:
+            continue
+        data = path.read_bytes()
+        sha256 = archive.put(home, data)
+        file_id = value(
+            connection, "SELECT file_id FROM store.file WHERE kind = ? AND sha256 = ?", [kind, sha256]
+        )
+        if file_id is None:
+            file_id = _next_id(connection, "file", "file_id")
+            origin = "bolsawatch" if kind == "built_in" else str(path)
+            load_reference_file(connection, file_id, kind, str(path), data)
+            connection.execute(
+                "INSERT INTO store.file VALUES (?, ?, NULL, '', '', ?, ?, ?, ?, ?, NULL)",
+                [file_id, kind, path.name, sha256, len(data), origin, clock.now()],
+            )
+        file_ids.append(file_id)
+    return file_ids
+
+
+def load_reference_file(connection: Connection, file_id: int, kind: str, name: str, data: bytes) -> None:
+    reader, table = _REFERENCE_READERS[kind]
+    append(
+        connection,
+        f"store.{table}",
+        [record._asdict() | {"file_id": file_id} for record in reader(name, data)],
+    )
+
+
+def _identity(file: Row) -> tuple[object, ...]:
+    return tuple(file[column] for column in _IDENTITY)
+
+
+def _next_id(connection: Connection, table: str, column: str) -> int:
+    return int(value(connection, f"SELECT coalesce(max({column}), 0) + 1 FROM store.{table}"))

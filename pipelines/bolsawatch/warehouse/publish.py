@@ -1,0 +1,160 @@
+"""Reading and writing the warehouse. Writers take a lock, work on a copy and swap it in with a rename."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from bolsawatch import durable
+from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
+from bolsawatch.warehouse import journal, schema
+from bolsawatch.warehouse.database import Connection, connect, connect_read_only
+
+WAREHOUSE = "warehouse.duckdb"
+LOCK_WAIT_SECONDS = 900
+
+
+class DamagedWarehouseError(InputError):
+    """The file is there but is not a readable warehouse."""
+
+
+def exists(home: Path) -> bool:
+    return (home / WAREHOUSE).exists() or journal.entry_path(home, 1).exists()
+
+
+def create(home: Path) -> None:
+    """Make sure that there is a warehouse, if only an empty one."""
+    if not exists(home):
+        with transaction(home):
+            pass
+
+
+@contextmanager
+def transaction(home: Path) -> Iterator[Connection]:
+    """Add rows to tables of the `store` schema: all of them are published, or none.
+
+    Never update or delete there: the journal, and so `rebuild`, sees only added rows.
+    """
+    with _locked(home), _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as connection:
+        yield connection
+
+
+@contextmanager
+def read(home: Path) -> Iterator[Connection]:
+    """A read-only snapshot, which neither blocks a writer nor sees its later work."""
+    if not exists(home):
+        raise InputError(f"There is no warehouse in {home}. Run `bolsawatch run` first, or check --home.")
+    if (home / WAREHOUSE).exists():
+        with _snapshot(home) as (connection, state):
+            is_behind = journal.entry_path(home, state.journal_position + 1).exists()
+            if schema.is_current(state) and not is_behind:
+                yield connection
+                return
+    with transaction(home):
+        pass  # Opening it for writing upgrades it, and finishes a commit that a crash cut short.
+    with _snapshot(home) as (connection, _):
+        yield connection
+
+
+def rebuild(home: Path) -> Path | None:
+    """Make the warehouse again from the archive. Returns where the former file was kept, if any."""
+    path, former = home / WAREHOUSE, home / "warehouse.before-rebuild.duckdb"
+    if not exists(home):
+        raise InputError(f"There is no archive in {home} to rebuild from. Check --home.")
+    with _locked(home):
+        had_warehouse = path.exists()
+        if had_warehouse:
+            with suppress(DamagedWarehouseError), _snapshot(home) as (_, state):
+                if state.journal_position > journal.last_position(home):
+                    raise InputError(
+                        f"{path} holds more than the journal in {home / 'archive'}, so a rebuild would "
+                        "lose results. Restore the archive from a backup first."
+                    )
+            shutil.copyfile(path, former)
+        with _working_copy(home, from_scratch=True):
+            pass
+    return former if had_warehouse else None
+
+
+@contextmanager
+def _locked(home: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    home.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(home / ".write.lock")
+    try:
+        lock.acquire(timeout=LOCK_WAIT_SECONDS)
+    except Timeout:
+        raise TemporaryError(f"Another bolsawatch is still writing to {home}. Try again later.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
+    path, work = home / WAREHOUSE, home / ".work"
+    shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
+    work.mkdir()
+    copy, entry = work / WAREHOUSE, work / "entry"
+    try:
+        if not from_scratch:
+            shutil.copyfile(path, copy)
+        with _reporting_damage(path):
+            connection = connect(copy)
+        with closing(connection):
+            connection.execute("BEGIN")
+            if from_scratch:
+                schema.initialise(connection)
+            with _reporting_damage(path):
+                before = schema.state(connection)
+            journal.catch_up(connection, home)
+            schema.upgrade(connection)
+            ends = journal.table_ends(connection)
+            yield connection
+            has_entry = journal.draft(connection, ends, entry)
+            after = schema.state(connection)
+            if after == before:
+                return
+            connection.execute("COMMIT; CHECKPOINT")
+        if has_entry:
+            journal.commit(home, entry, after.journal_position)
+        # An analyst's read-write session may have left a log that belongs to the old file.
+        (home / f"{WAREHOUSE}.wal").unlink(missing_ok=True)
+        durable.publish(copy, path)
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise BolsawatchError(
+            f"Could not write the warehouse in {home}, so it is as it was: {error}"
+        ) from error
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def _snapshot(home: Path) -> Iterator[tuple[Connection, schema.State]]:
+    path = home / WAREHOUSE
+    with ExitStack() as cleanup:
+        with _reporting_damage(path):
+            try:
+                connection = connect_read_only(path)
+            except duckdb.Error:  # Most likely an analyst has it open for writing, which locks readers out.
+                folder = cleanup.enter_context(tempfile.TemporaryDirectory())
+                connection = connect_read_only(Path(shutil.copy(path, folder)))
+            cleanup.callback(connection.close)
+            state = schema.state(connection)
+        yield connection, state
+
+
+@contextmanager
+def _reporting_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise DamagedWarehouseError(
+            f"{path} is not a warehouse that this bolsawatch can open ({str(error).splitlines()[0]}). "
+            "If a newer bolsawatch wrote it, upgrade; otherwise run `bolsawatch rebuild`."
+        ) from None

@@ -1,0 +1,95 @@
+-- The legal test.
+
+CREATE OR REPLACE VIEW history.ior AS
+SELECT
+    operating_day, revision, level, entity, hour, offered_mw, available_mw - offered_mw AS residual_mw, demand_mw,
+    (available_mw - offered_mw)::DOUBLE / demand_mw::DOUBLE AS ior, is_pivotal
+FROM store.revision JOIN store.entity_hour USING (revision_id) JOIN store.market_hour USING (revision_id, hour);
+
+CREATE OR REPLACE VIEW ior AS
+SELECT * EXCLUDE (revision) FROM history.ior SEMI JOIN main.revision USING (operating_day, revision);
+
+CREATE OR REPLACE VIEW market AS
+SELECT operating_day, hour, available_mw, demand_mw, ior_threshold
+FROM main.revision JOIN store.market_hour USING (revision_id) JOIN store.day_term USING (revision_id);
+
+CREATE OR REPLACE VIEW non_thermal_pref AS
+SELECT
+    operating_day, hour, mean_price_cop_kwh, price_multiplier, cro1_cop_kwh, pref_cop_kwh, basis,
+    is_provisional, reason
+FROM main.revision JOIN store.market_hour USING (revision_id) JOIN store.day_term USING (revision_id);
+
+CREATE OR REPLACE VIEW thermal_pref AS
+SELECT
+    operating_day, resource, term.sic_code, term.csc_cop_kwh, term.ctc_cop_kwh, com_cop_kwh, ocv_cop_kwh,
+    cost_multiplier, pref_cop_kwh, basis, is_provisional, reason, technology, fuel, fuel_day, peer_count,
+    cost_day, file.version, file.name AS file_name, sha256, csc_line, ctc_line,
+    com_code, com.line AS com_line, ocv.line AS ocv_line
+FROM main.revision
+JOIN store.day_term USING (revision_id)
+JOIN store.thermal_term AS term USING (revision_id)
+LEFT JOIN store.file ON file.file_id = cost_file_id
+LEFT JOIN store.totaldia ON totaldia.file_id = cost_file_id AND totaldia.sic_code = term.sic_code
+LEFT JOIN store.tdia AS com ON com.file_id = tdia_file_id AND com.code = com_code
+LEFT JOIN store.tdia AS ocv ON ocv.file_id = tdia_file_id AND ocv.code = 'OCVT';
+
+CREATE OR REPLACE VIEW reference_price AS
+SELECT
+    operating_day, resource, hour,
+    if(thermal.resource IS NULL, other.pref_cop_kwh, thermal.pref_cop_kwh) AS pref_cop_kwh,
+    if(thermal.resource IS NULL, other.basis, thermal.basis) AS basis,
+    coalesce(thermal.is_provisional, other.is_provisional) AS is_provisional
+FROM (SELECT DISTINCT operating_day, resource FROM offer)
+JOIN non_thermal_pref AS other USING (operating_day)
+LEFT JOIN thermal_pref AS thermal USING (operating_day, resource)
+WHERE if(thermal.resource IS NULL, other.basis, thermal.basis) IS NOT NULL;
+
+CREATE OR REPLACE VIEW history.conduct AS
+SELECT operating_day, revision, verdict.* EXCLUDE (revision_id)
+FROM store.revision JOIN store.verdict USING (revision_id);
+
+CREATE OR REPLACE VIEW conduct AS
+SELECT * EXCLUDE (revision) FROM history.conduct SEMI JOIN main.revision USING (operating_day, revision);
+
+CREATE OR REPLACE VIEW day_summary AS
+WITH dominance AS (
+    SELECT
+        operating_day, min(ior) AS lowest_ior,
+        arg_min(entity, (ior, level, entity)) AS lowest_ior_entity,
+        count(DISTINCT (level, entity)) FILTER (is_pivotal) AS pivotal_entities,
+        count(DISTINCT hour) FILTER (is_pivotal) AS pivotal_hours
+    FROM ior GROUP BY operating_day
+), tally AS (
+    SELECT
+        operating_day,
+        count(*) FILTER (verdict = 'fail' AND NOT is_provisional) AS firm_failures,
+        count(*) FILTER (verdict = 'fail' AND is_provisional) AS provisional_failures,
+        count(*) FILTER (verdict = 'pass' AND NOT is_provisional) AS firm_passes,
+        count(*) FILTER (verdict = 'pass' AND is_provisional) AS provisional_passes,
+        count(*) FILTER (verdict IN ('not_evaluated', 'awaiting_prices')) AS untested,
+        list(DISTINCT reason) FILTER (verdict <> 'no_offer' AND reason IS NOT NULL) AS reasons
+    FROM conduct GROUP BY operating_day
+), counted AS (
+    SELECT
+        operating_day, revision, lowest_ior, lowest_ior_entity, pivotal_entities, pivotal_hours,
+        coalesce(firm_failures, 0) AS firm_failures, coalesce(provisional_failures, 0) AS provisional_failures,
+        coalesce(firm_passes, 0) AS firm_passes, coalesce(provisional_passes, 0) AS provisional_passes,
+        coalesce(untested, 0) AS untested, has_prices,
+        CASE WHEN NOT has_prices THEN 'ofei_has_no_prices' ELSE nullif(array_to_string(
+            list_sort(list_distinct(string_split(array_to_string(reasons, ','), ','))), ','), '')
+        END AS waits_for
+    FROM main.revision
+    JOIN store.day_term USING (revision_id)
+    JOIN dominance USING (operating_day)
+    LEFT JOIN tally USING (operating_day)
+)
+SELECT operating_day, revision, CASE
+    WHEN pivotal_entities = 0 THEN 'none_pivotal'
+    WHEN firm_failures > 0 THEN 'failures'
+    WHEN provisional_failures > 0 THEN 'provisional_failures'
+    WHEN NOT has_prices THEN 'awaiting_prices'
+    WHEN untested + provisional_passes > 0 THEN 'incomplete'
+    WHEN firm_passes > 0 THEN 'passed'
+    ELSE 'no_offers'
+END AS finding, counted.* EXCLUDE (operating_day, revision), waits_for IS NOT NULL AS is_open
+FROM counted;
