@@ -1,10 +1,12 @@
 from datetime import timedelta
 
+import duckdb
+
 from bolsawatch.formats import reference
 from bolsawatch.names import name_key
-from bolsawatch.sample.fleet import PLANTS
+from bolsawatch.sample.fleet import GROUP, LEADER, PLANTS
 from bolsawatch.sample.market import DEMO_DAY, write_market
-from tests.support import shared
+from tests.support import bolsawatch, shared
 
 
 def xm_files(folder, days_before, **options):
@@ -32,3 +34,41 @@ def test_no_plant_has_a_real_name_or_code():
     path = shared("samples", "listings", "Listado_Recursos_Generacion.xlsx")
     real = {name_key(text) for row in reference.read_listing("l", path.read_bytes()) for text in row[:2]}
     assert not real & {name_key(text) for plant in PLANTS for text in (plant.name, plant.sic_code)}
+
+
+def test_the_rules_find_the_demo_story(tmp_path):
+    day_before = DEMO_DAY - timedelta(days=1)
+    write_market(tmp_path, day_before, DEMO_DAY)
+    folders = [
+        "--source",
+        tmp_path / "xm",
+        "--reference",
+        tmp_path / "reference",
+        "--home",
+        tmp_path / "home",
+    ]
+    result = bolsawatch("run", "--day", day_before, "--to", DEMO_DAY, *folders)
+    assert result.returncode == 0, result.stderr
+    with duckdb.connect(tmp_path / "home" / "warehouse.duckdb", read_only=True) as warehouse:
+
+        def found(query):
+            return set(warehouse.sql(query).fetchall())
+
+        assert found("SELECT operating_day, level, entity FROM ior WHERE is_pivotal") == {
+            (DEMO_DAY, "agent", LEADER),
+            (DEMO_DAY, "parent", GROUP),
+        }
+        assert found("SELECT verdict, is_provisional FROM conduct") == {
+            ("pass", False),
+            ("fail", False),
+            ("no_offer", False),
+        }
+        assert found(
+            "SELECT resource, configuration, basis FROM conduct "
+            "JOIN reference_price USING (operating_day, resource, hour) WHERE verdict = 'fail'"
+        ) == {
+            ("PEÑALUMBRE", None, "average"),
+            ("RIOCELAJE", None, "average"),
+            ("CARBOCIERZO2", None, "own_cost"),
+            ("TERMONIMBOCC", 1, "own_cost"),
+        }
