@@ -1,0 +1,1 @@
+"""The long-term contract auction (CLP): book, validation, clearing, contracts, complementary mechanism."""

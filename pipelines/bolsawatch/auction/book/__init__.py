@@ -1,0 +1,1 @@
+"""Offer books on disk: their layout, reading them, and the empty template."""

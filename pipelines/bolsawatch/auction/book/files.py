@@ -1,0 +1,68 @@
+"""From a path to the book's bytes, and from those to its tables."""
+
+import difflib
+from collections.abc import Mapping
+from pathlib import Path, PurePath
+
+from bolsawatch.auction.book.layout import TABLES
+from bolsawatch.errors import InputError
+from bolsawatch.formats.tables import Sheet, header_key, read_file, read_sheets
+
+BookFiles = Mapping[str, bytes]
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+_TABLE_OF = {header_key(spelling): table for table, spellings in TABLES.items() for spelling in spellings}
+_SPELLED = {header_key(spelling): spelling for spellings in TABLES.values() for spelling in spellings}
+
+
+def read_book_files(path: Path) -> BookFiles:
+    """A workbook, the tables in a folder, or else the folder's only workbook. Other files are left alone."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Give a workbook, or a folder of CSV files.")
+    if not path.is_dir():
+        return {path.name: read_file(path)}
+    try:
+        found = sorted(p for p in path.iterdir() if p.is_file() and not p.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    workbooks = [p for p in found if p.suffix.lower() in _WORKBOOKS]
+    texts = [p for p in found if p.suffix.lower() in (".csv", ".tsv", ".txt")]
+    tables = [p for p in texts + workbooks if _nearest_table(_stem(p.name))]
+    return {p.name: read_file(p) for p in tables or (workbooks if len(workbooks) == 1 else [])}
+
+
+def find_sheets(files: BookFiles) -> dict[str, Sheet]:
+    """The sheet of each table that the book has."""
+    found: dict[str, Sheet] = {}
+    for file, data in files.items():
+        sheets = read_sheets(file, data)
+        named = [(_stem(file) if sheet.separator else sheet.name, sheet) for sheet in sheets]
+        if not any(header_key(name) in _TABLE_OF for name, _ in named):  # One table, saved as a workbook.
+            named += [(_stem(file), sheet) for sheet in sheets if sheet.rows and not sheet.is_hidden][:1]
+        for name, sheet in named:
+            table = _TABLE_OF.get(header_key(name))
+            if table in found:
+                raise InputError(f"{found[table].where} and {sheet.where} hold the same table. Keep one.")
+            if table:
+                found[table] = sheet
+            elif nearest := _nearest_table(name):  # Ignoring it could lose the caps without a word.
+                raise InputError(
+                    f"{sheet.where} is not a table of the book. "
+                    f"Name it {nearest} if it is that, or else something less alike."
+                )
+    if missing := [" or ".join(TABLES[table]) for table in ("buys", "sells") if table not in found]:
+        raise InputError(
+            f"The book lacks a table named {', and one named '.join(missing)}. Give a folder with a CSV "
+            "file of each name, or a workbook with those sheets. `bolsawatch auction template` writes one."
+        )
+    return found
+
+
+def _stem(file: str) -> str:
+    """Windows hides extensions, so people end up with compradores.csv.csv."""
+    return PurePath(file).stem.removesuffix(".csv")
+
+
+def _nearest_table(name: str) -> str | None:
+    close = difflib.get_close_matches(header_key(name), _SPELLED, n=1, cutoff=0.88)
+    return _SPELLED[close[0]] if close else None

@@ -1,0 +1,40 @@
+"""One round of the auction: its market, its award and its contracts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from bolsawatch.auction.contracts import Leftover, OfferContract, PartyContract, by_party, leftover, pro_rata
+from bolsawatch.auction.market import Market
+from bolsawatch.auction.model import Award, Book, BuyOffer, Clearing
+
+ClearStage = Callable[[str, Market], Clearing]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`buys` and `award` are the market's, except where the mandatory block is shared among retailers."""
+
+    name: str
+    book: Book
+    market: Market
+    buys: tuple[BuyOffer, ...]
+    award: Award
+    proof: str
+
+    @cached_property
+    def contracts(self) -> list[OfferContract]:
+        return pro_rata(self.book, self.buys, self.market.sells, self.award)
+
+    @cached_property
+    def party_contracts(self) -> list[PartyContract]:
+        return list(by_party(self.book, self.contracts))
+
+    @cached_property
+    def leftover(self) -> Leftover:
+        return leftover(self.book, self.award, self.contracts)
+
+
+def run_stage(name: str, book: Book, market: Market, clear: ClearStage) -> Stage:
+    clearing = clear(name, market)
+    return Stage(name, book, market, market.buys, clearing.award, clearing.proof)
