@@ -18,7 +18,6 @@ from bolsawatch.sources.guards import (
     collect,
     is_plain_name,
     limited_entries,
-    not_published,
 )
 from bolsawatch.sources.remote import RefusedError, Remote, confirmed
 from bolsawatch.sources.tree import Tree
@@ -209,10 +208,7 @@ class FtpsSource(Remote):
             check_size(size or 0, MAX_FILE_BYTES, f"{self.name}: {real}")
             return self._download(f"RETR {real}", real, MAX_FILE_BYTES, size)
 
-        data = self._attempt(whole_file)
-        if data is None:
-            raise not_published(f"{self.name}: {path}")
-        return data
+        return self._published(path, whole_file)
 
     def origin(self, path: str) -> str:
         return self._name_at(self._tree.known_file(path))

@@ -11,7 +11,6 @@ from bolsawatch.sources.guards import (
     checked_path,
     is_plain_name,
     limited_entries,
-    not_published,
 )
 from bolsawatch.sources.web import Reply, WebSource
 
@@ -25,7 +24,7 @@ class PortalSource(WebSource):
     _PUBLIC_URL = "https://api-portalxm.xm.com.co/administracion-archivos/ficheros"
 
     @staticmethod
-    def holds(path: str) -> bool:
+    def _holds(path: str) -> bool:
         return checked_path(path).partition("/")[0] == "Publico"
 
     def _page(self, folder: str, number: int) -> set[str]:
@@ -66,7 +65,7 @@ class PortalSource(WebSource):
         return False
 
     def list(self, folder: str) -> list[Entry]:
-        if not self.holds(folder):
+        if not self._holds(folder):
             return []
         names: set[str] = set()
         last_page = MAX_ENTRIES // _PAGE_SIZE
@@ -84,7 +83,4 @@ class PortalSource(WebSource):
         """The portal gives no file's size or time."""
 
     def read(self, path: str) -> bytes:
-        data = self._attempt(partial(self._download, path)) if self.holds(path) else None
-        if data is None:
-            raise not_published(f"{self.name}: {path}")
-        return data
+        return self._published(path, lambda: self._download(path) if self._holds(path) else None)

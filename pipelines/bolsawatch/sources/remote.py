@@ -9,6 +9,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 
 from bolsawatch.addresses import Address
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
+from bolsawatch.sources.guards import not_published
 
 BACK_OFF = wait_exponential(multiplier=0.5, max=15)
 
@@ -37,6 +38,12 @@ class Remote(ABC):
 
     def _name_at(self, path: str) -> str:
         return replace(self._address, path=f"/{path.lstrip('/')}").name
+
+    def _published(self, path: str, download: Callable[[], bytes | None]) -> bytes:
+        data = self._attempt(download)
+        if data is None:
+            raise not_published(f"{self.name}: {path}")
+        return data
 
     def _attempt(self, action: Callable[[], T]) -> T:
         if self._refusal:

@@ -21,7 +21,6 @@ from bolsawatch.sources.guards import (
     collect,
     is_plain_name,
     limited_entries,
-    not_published,
 )
 from bolsawatch.sources.remote import RefusedError, Remote
 from bolsawatch.sources.tree import Tree
@@ -195,10 +194,7 @@ class SftpSource(Remote):
         return _stamp(status) if status else None
 
     def read(self, path: str) -> bytes:
-        data = self._attempt(lambda: self._download(self._tree.file(path)))
-        if data is None:
-            raise not_published(f"{self.name}: {path}")
-        return data
+        return self._published(path, lambda: self._download(self._tree.file(path)))
 
     def origin(self, path: str) -> str:
         return self._name_at(self._tree.known_file(path))
