@@ -1,5 +1,7 @@
 import os
+from datetime import timedelta
 
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -7,3 +9,26 @@ settings.load_profile("seeded")
 
 for _name in [name for name in os.environ if name.startswith("BOLSAWATCH_")]:
     del os.environ[_name]  # A developer's real sources and mail server must never reach a test.
+
+
+@pytest.fixture(scope="session")
+def demo_market(tmp_path_factory):
+    """A folder with the fictional market's `xm` and `reference`, for the ten days up to DEMO_DAY."""
+    from bolsawatch.sample.market import DEMO_DAY, write_market
+
+    folder = tmp_path_factory.mktemp("demo-market")
+    write_market(folder, DEMO_DAY - timedelta(days=9), DEMO_DAY)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo_home(demo_market, tmp_path_factory):
+    """A home after a run over those ten days. Tests share it: copy it before changing anything."""
+    from bolsawatch import clock, pipeline
+    from bolsawatch.sample.market import DEMO_DAY
+    from bolsawatch.settings import load_settings
+
+    home = tmp_path_factory.mktemp("demo-home")
+    chosen = load_settings(home, source=[str(demo_market / "xm")], reference=demo_market / "reference")
+    assert not pipeline.run(chosen, clock.days_between(DEMO_DAY - timedelta(days=9), DEMO_DAY)).stops
+    return home
