@@ -75,10 +75,10 @@ def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def hours_text(hours: Iterable[int]) -> str:
-    """ "12, 19–21"."""
+    """Hours by number, with each stretch as a range."""
     return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs(hours))
 
 
 def clock_text(hours: Iterable[int]) -> str:
-    """The same hours on the clock: "11:00–12:00, 18:00–21:00"."""
+    """The same on the clock, where hour 1 starts at 00:00."""
     return ", ".join(f"{first - 1:02}:00–{last:02}:00" for first, last in runs(hours))

@@ -30,7 +30,7 @@ def entry(key: str) -> Any:
 
 
 def listed(items: Iterable[str], language: str) -> str:
-    """ "a, b and c"."""
+    """As a sentence lists them: a, b and c."""
     *most, last = list(items) or [""]
     return phrase("common.pair", language, first=", ".join(most), last=last) if most else last
 
