@@ -1,6 +1,6 @@
-"""The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task for each."""
+"""The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task each."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext, suppress
 from datetime import date
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from bolsawatch import clock
 from bolsawatch.collect import holdings, needs
 from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import BolsawatchError, UsageError
-from bolsawatch.formats.layout import Slot
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.surveillance import rules
@@ -19,11 +18,6 @@ from bolsawatch.warehouse.load import load_inbox, load_reference
 from bolsawatch.warehouse.stops import Stop
 
 ESSENTIAL_KINDS = ("ofei", "pronsin")
-
-
-class Fetched(NamedTuple):
-    lacking: list[date]  # The operating days that still have no file of this kind for their own date.
-    failures: list[BolsawatchError]  # Sources that were down or misconfigured.
 
 
 class Outcome(NamedTuple):
@@ -38,29 +32,32 @@ class _NothingToPublishError(Exception):
     """Every day was refused, so the warehouse stays exactly as it was."""
 
 
-def fetch(settings: Settings, kind: str, days: Sequence[date]) -> Fetched:
+def fetch(settings: Settings, fetcher: Fetcher, kind: str, days: Sequence[date]) -> None:
     """Archive what these operating days need of one kind of file."""
-    with closing(Fetcher(settings)) as fetcher:
-        held = _fetch_kinds(settings, fetcher, [kind], days)[kind]
-        present = {slot.day for slot in held}
-        return Fetched([day for day in days if needs.own_day(kind, day) not in present], fetcher.failures())
+    _fetch_kinds(settings, fetcher, [kind], days)
 
 
-def load(settings: Settings, days: Sequence[date]) -> list[str]:
+def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
     """Read the fetched files into the warehouse. Returns a message for each one that was refused."""
-    with closing(Fetcher(settings)) as fetcher, publish.transaction(settings.home) as connection:
+    with publish.transaction(settings.home) as connection:
         batches = _load(connection, settings, fetcher, days, silent)
         refused = stops.refused_files(connection, settings.home, batches)
     inbox.clear(settings.home, batches)
     return [file.message for file in refused]
 
 
-def evaluate(settings: Settings, days: Sequence[date]) -> Outcome:
-    """Run the dominance and conduct tests on what is loaded, and publish the new revisions."""
+def evaluate(
+    settings: Settings, days: Sequence[date], source_failures: Callable[[str], Sequence[BolsawatchError]]
+) -> Outcome:
+    """Run the dominance and conduct tests on what is loaded, and publish the new revisions.
+
+    `source_failures` tells what went wrong when a kind of file was fetched.
+    """
     with publish.transaction(settings.home) as connection:
         outcome = _evaluate(connection, settings, days, silent)
-    stops.record(settings.home, days, outcome.stops)
-    return outcome
+    explained = [stops.blame_sources(stop, source_failures(stop.kind)) for stop in outcome.stops]
+    stops.record(settings.home, days, explained)
+    return outcome._replace(stops=explained)
 
 
 def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -> Outcome:
@@ -90,9 +87,7 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
     )
 
 
-def _fetch_kinds(
-    settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]
-) -> dict[str, Collection[Slot]]:
+def _fetch_kinds(settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]) -> None:
     for kind in kinds:
         if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
             raise UsageError(
@@ -105,7 +100,6 @@ def _fetch_kinds(
         held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
     for kind in kinds:
         fetcher.fetch(kind, wanted[kind], held[kind])
-    return {kind: slots.keys() for kind, slots in held.items()}
 
 
 def _load(

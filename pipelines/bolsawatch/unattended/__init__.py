@@ -1,0 +1,1 @@
+"""The daily test as separate steps, for a scheduler: which days, how long to wait, and whom to tell."""

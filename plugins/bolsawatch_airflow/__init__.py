@@ -1,0 +1,1 @@
+"""What the DAGs need from Airflow and the bolsawatch package must not know."""

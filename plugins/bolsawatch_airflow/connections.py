@@ -1,0 +1,96 @@
+"""Settings for a task: those of the home folder, plus the servers kept as Airflow Connections."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from urllib.parse import quote, unquote
+
+from airflow.sdk import Connection
+from airflow.sdk.exceptions import AirflowNotFoundException
+from airflow.sdk.log import mask_secret
+
+from bolsawatch.addresses import scheme_of
+from bolsawatch.errors import InputError
+from bolsawatch.settings import Settings, load_settings
+
+_SOURCE_OPTIONS = {"ftps": ("ca_file", "fingerprint"), "sftp": ("known_hosts", "fingerprint", "key_file")}
+_IMPLICIT_TLS_PORT = 465
+
+
+def task_settings() -> Settings:
+    """Call it inside each task, and never return it: it holds passwords, which it masks in the task's log."""
+    settings = load_settings()
+    for scheme in reversed(_SOURCE_OPTIONS):
+        if connection := _find(f"bolsawatch_{scheme}"):
+            settings = _with_source(settings, _url(scheme, connection, _SOURCE_OPTIONS[scheme]))
+    if connection := _find("bolsawatch_smtp"):
+        settings = _with_mail_server(settings, connection)
+    _mask_passwords(settings)
+    return settings
+
+
+def _find(connection_id: str) -> Connection | None:
+    try:
+        connection: Connection = Connection.get(connection_id)
+    except AirflowNotFoundException:
+        return None
+    return connection
+
+
+def _url(scheme: str, connection: Connection, options: Sequence[str]) -> str:
+    host, extra = (connection.host or "").strip(), connection.extra_dejson
+    if not host or any(sign in host for sign in "/@ "):
+        raise InputError(f"Connection {connection.conn_id} needs a host name alone, such as host.example.")
+    login = quote(connection.login or "", safe="")
+    if connection.password:
+        login += f":{quote(connection.password, safe='')}"
+    folder = (connection.schema or "").lstrip("/")
+    query = "&".join(f"{name}={quote(str(extra[name]))}" for name in options if extra.get(name))
+    return "".join(
+        [
+            f"{scheme}://",
+            f"{login}@" if login else "",
+            f"[{host}]" if host.count(":") > 1 and not host.startswith("[") else host,
+            f":{connection.port}" if connection.port else "",
+            f"/{quote(folder)}" if folder else "",
+            f"?{query}" if query else "",
+        ]
+    )
+
+
+def _with_source(settings: Settings, url: str) -> Settings:
+    """The server comes first, unless the settings give it a place with a bare `ftps://` or `sftp://`."""
+    placeholder = f"{scheme_of(url)}://"
+    if placeholder not in _sources(settings):
+        return replace(settings, source=(url, *settings.source))
+
+    def placed(addresses: Sequence[str]) -> tuple[str, ...]:
+        return tuple(url if address == placeholder else address for address in addresses)
+
+    by_kind = {kind: placed(addresses) for kind, addresses in settings.source_by_kind.items()}
+    return replace(settings, source=placed(settings.source), source_by_kind=by_kind)
+
+
+def _with_mail_server(settings: Settings, connection: Connection) -> Settings:
+    extra = connection.extra_dejson
+    scheme = extra.get("scheme") or ("smtps" if connection.port == _IMPLICIT_TLS_PORT else "smtp+starttls")
+    return replace(
+        settings,
+        smtp_url=_url(scheme, connection, ["ca_file"]),
+        mail_from=extra.get("from_email") or settings.mail_from,
+    )
+
+
+def _sources(settings: Settings) -> list[str]:
+    return [*settings.source, *(address for group in settings.source_by_kind.values() for address in group)]
+
+
+def _mask_passwords(settings: Settings) -> None:
+    """Airflow masks a Connection's password by itself, but not its URL form or one from elsewhere."""
+    passwords = [os.environ.get(f"BOLSAWATCH_{name}_PASSWORD", "") for name in ("FTPS", "SFTP", "SMTP")]
+    for address in [*_sources(settings), settings.smtp_url or ""]:
+        login = address.partition("://")[2].rpartition("@")[0]
+        passwords.append(login.partition(":")[2])
+    for password in filter(None, passwords):
+        for spelling in {password, unquote(password), quote(password, safe="")}:
+            mask_secret(spelling)

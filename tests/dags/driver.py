@@ -1,0 +1,41 @@
+"""Drives the Airflow of worker.py."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+import pytest
+
+from docker import local_airflow
+from tests.dags import worker
+from tests.servers.loopback import free_port
+
+
+class Airflow:
+    """`run` takes the arguments of `worker.run_dag` and gives a `worker.Result`."""
+
+    def __init__(self, pool, state):
+        self._pool = pool
+        self.database = state / "airflow.db"
+
+    def start_run(self, dag_id, **arguments):
+        return self._pool.submit(worker.run_dag, dag_id, **arguments)
+
+    def run(self, dag_id, **arguments):
+        return self.start_run(dag_id, **arguments).result(timeout=300)
+
+    def call(self, function, *arguments):
+        """Call a module-level function where Airflow is set up."""
+        return self._pool.submit(function, *arguments).result(timeout=300)
+
+
+@contextmanager
+def airflow_in(state):
+    if find_spec("airflow") is None:
+        pytest.skip("needs the airflow extra")
+    variables = local_airflow.environment(state, free_port()) | {"BOLSAWATCH_POLL_SECONDS": "1"}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), worker.start, (variables,)) as pool:
+        yield Airflow(pool, state)
+        for process in pool._processes.values():  # A run that hangs must not hang the suite.
+            process.kill()
