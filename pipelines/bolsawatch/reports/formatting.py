@@ -29,8 +29,11 @@ def exact(value: Number | None, language: str, places: int = 0) -> str:
     """With every decimal that the value has, and at least `places`."""
     if value is None:
         return NOTHING
-    decimals = f"{Decimal(str(value)):f}".partition(".")[2].rstrip("0")
-    return number(value, language, max(places, len(decimals)))
+    return number(value, language, max(places, decimals(value)))
+
+
+def decimals(value: Number) -> int:
+    return len(f"{Decimal(str(value)):f}".partition(".")[2].rstrip("0"))
 
 
 def places_apart(value: Number, limit: Number, places: int) -> int:
