@@ -2,15 +2,23 @@
 
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
 def write_file(path: Path, data: bytes, *, sync: bool = True) -> None:
-    """Replace the file in one step. With `sync`, it also survives a power cut."""
+    with replacing(path, sync=sync) as partial:
+        partial.write_bytes(data)
+
+
+@contextmanager
+def replacing(path: Path, *, sync: bool = True) -> Iterator[Path]:
+    """A path to write, which then replaces the file in one step. With `sync`, it survives a power cut."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        partial.write_bytes(data)
+        yield partial
         if sync:
             publish(partial, path)
         else:

@@ -1,4 +1,4 @@
-"""The figures of law in sql/law.csv. One without a date holds from the start, so older days can be replayed."""
+"""The figures of law in sql/law.csv. One with no date holds from the start, so old days can be replayed."""
 
 import csv
 from datetime import date

@@ -14,6 +14,7 @@ from bolsawatch.errors import InputError
 from bolsawatch.formats.text import decode
 
 SETTINGS_FILE = "bolsawatch.toml"
+SETTINGS_TEMPLATE = Path(__file__).with_name("bolsawatch.example.toml")
 DEFAULT_HOME = "bolsawatch-home"
 LANGUAGES = ("en", "es")
 KINDS = ("ofei", "pronsin", "trsd", "trsm", "tdia", "totaldia")

@@ -57,7 +57,7 @@ SELECT
 FROM day
 JOIN store.cro1 ON month <= operating_day AND published_on <= test_day
 SEMI JOIN reference_file USING (file_id)
-QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY month DESC) = 1;
+QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY month DESC, published_on DESC) = 1;
 
 -- PREF is kept as the exact fraction pref_total / terms.
 CREATE OR REPLACE TEMP TABLE non_thermal_pref AS

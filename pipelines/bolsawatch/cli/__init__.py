@@ -1,12 +1,16 @@
 """The command line. Commands import what they need when they run, so that `--help` stays quick."""
 
+import errno
 import importlib
+import io
 import pkgutil
 import sys
+from typing import NoReturn
 
 import typer
 
 from bolsawatch.errors import BolsawatchError
+from bolsawatch.reports.plain_text import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -22,8 +26,18 @@ def _root() -> None:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # Names have accents, and cron's locale may have none.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="bolsawatch")
     except BolsawatchError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(error.exit_status)
+        _fail(str(error), error.exit_status)
+    except OSError as error:
+        fix = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "Fix that"
+        _fail(f"{error}. {fix} and run the command again; what was stored is safe.", 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    sys.exit(status)

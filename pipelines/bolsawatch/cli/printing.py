@@ -1,60 +1,36 @@
-"""Rows and warnings on the terminal."""
+"""Text, warnings and progress on the terminal."""
 
-import json
 import sys
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from math import isfinite
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bolsawatch.progress import Progress, silent
+from bolsawatch.reports.plain_text import printable
 
 
-def warn(message: str) -> None:
-    print(f"warning: {printable(message)}", file=sys.stderr)
+def say(text: object = "") -> None:
+    print(printable(str(text)))
 
 
-def printable(text: str) -> str:
-    """Names come from files, and must not be able to steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def warn(message: object) -> None:
+    print(f"warning: {printable(str(message))}", file=sys.stderr)
 
 
-def print_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    is_number = [any(_is_number(row[n]) for row in rows) for n in range(len(names))]
-    lines = [list(names), *([printable(_text(cell, digits=10)) for cell in row] for row in rows)]
-    widths = [max(len(line[n]) for line in lines) for n in range(len(names))]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        cells = zip(line, widths, is_number, strict=True)
-        print(
-            "  ".join(
-                text.rjust(width) if right else text.ljust(width) for text, width, right in cells
-            ).rstrip()
-        )
+@contextmanager
+def progress_bar(*, is_wanted: bool) -> Iterator[Progress]:
+    """A bar for each stage, where someone is watching."""
+    if not (is_wanted and sys.stderr.isatty()):
+        yield silent
+        return
+    from rich import progress
+    from rich.console import Console
 
+    with progress.Progress(console=Console(stderr=True), transient=True, refresh_per_second=4) as bars:
+        tasks: dict[str, progress.TaskID] = {}
 
-def print_json(names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    objects = (json.dumps(_plain(dict(zip(names, row, strict=True))), ensure_ascii=False) for row in rows)
-    print("[" + ",\n ".join(objects) + "]")
+        def advance(stage: str, done: int, total: int) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage)
+            bars.update(tasks[stage], completed=done, total=total)
 
-
-def _is_number(cell: object) -> bool:
-    return isinstance(cell, int | float | Decimal) and not isinstance(cell, bool)
-
-
-def _text(cell: object, digits: int) -> str:
-    if isinstance(cell, Decimal):
-        return f"{cell.normalize():f}"
-    if isinstance(cell, float):
-        return f"{cell:.{digits}g}"
-    if isinstance(cell, bool | list | dict):
-        return json.dumps(_plain(cell), ensure_ascii=False)
-    return "" if cell is None else str(cell)
-
-
-def _plain(cell: object) -> object:
-    """The nearest thing that JSON has."""
-    if isinstance(cell, dict):
-        return {str(key): _plain(item) for key, item in cell.items()}
-    if isinstance(cell, list | tuple):
-        return [_plain(item) for item in cell]
-    if isinstance(cell, Decimal | float):
-        return float(cell) if isfinite(cell) else None
-    return cell if cell is None or isinstance(cell, int | str) else str(cell)
+        yield advance

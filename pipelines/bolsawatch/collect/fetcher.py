@@ -11,6 +11,7 @@ from bolsawatch.formats.layout import Slot
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import Settings
 from bolsawatch.sources import Source, open_source
+from bolsawatch.sources.base import AccessError
 from bolsawatch.warehouse import archive, inbox
 from bolsawatch.warehouse.inbox import Fetch
 
@@ -86,6 +87,8 @@ class Fetcher:
         problem = None
         try:
             contents = [source.read(f"{listed.folder}/{name}") for name in names]
+        except AccessError:
+            raise
         except InputError as error:  # This file alone cannot be had, as when it is too large.
             contents, problem = [b""], str(error).rstrip(".")
         if len(set(contents)) > 1:
@@ -100,7 +103,7 @@ class Fetcher:
                 sha256=archive.put(self._settings.home, data, sync=False),
                 size_bytes=len(data),
                 source=source.name,
-                origin=f"{source.name}: {listed.folder}/{name}",
+                origin=source.origin(f"{listed.folder}/{name}"),
                 stamp=stamp,
                 fetched_at=clock.now(),
                 problem=problem,

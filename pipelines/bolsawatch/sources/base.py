@@ -2,7 +2,13 @@
 
 from typing import NamedTuple, Protocol
 
+from bolsawatch.errors import InputError
+
 MAX_FILE_BYTES = 16 * 2**20  # XM's largest file, OFEI, is about 0.1 MiB.
+
+
+class AccessError(InputError):
+    """The server and this source do not trust each other. Asking again could lock the account."""
 
 
 class Entry(NamedTuple):

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from bolsawatch.addresses import parse_address, tls_context
 from bolsawatch.errors import InputError
-from bolsawatch.sources.base import MAX_FILE_BYTES, Entry
+from bolsawatch.sources.base import MAX_FILE_BYTES, AccessError, Entry
 from bolsawatch.sources.guards import (
     CHUNK_BYTES,
     MAX_LISTING_BYTES,
@@ -19,7 +19,7 @@ from bolsawatch.sources.guards import (
     is_plain_name,
     limited_entries,
 )
-from bolsawatch.sources.remote import RefusedError, Remote, confirmed
+from bolsawatch.sources.remote import Remote, confirmed
 from bolsawatch.sources.tree import Tree
 
 XM_PORT = 210
@@ -90,12 +90,12 @@ class FtpsSource(Remote):
         try:
             client.auth()
         except ftplib.error_perm as error:
-            raise RefusedError(
+            raise AccessError(
                 f"{self.name} does not offer explicit TLS ({self._address.quotable(error)}), "
                 "so no password was sent. Check the port."
             ) from None
         except ssl.SSLCertVerificationError as error:
-            raise RefusedError(
+            raise AccessError(
                 f"{self.name} has a certificate that is not trusted: {error.verify_message}. "
                 "Add ?ca_file=/path/to/ca.pem, or ?fingerprint= with the SHA-256 that its owner gives you."
             ) from None
@@ -105,7 +105,7 @@ class FtpsSource(Remote):
         assert isinstance(connection, ssl.SSLSocket)
         shown = hashlib.sha256(connection.getpeercert(binary_form=True) or b"").hexdigest()
         if self._pin and shown != self._pin:
-            raise RefusedError(
+            raise AccessError(
                 f"{self.name} shows a certificate with fingerprint {shown}, not the pinned one. "
                 "Ask its owner whether it was renewed before you change ?fingerprint=."
             )
@@ -114,7 +114,7 @@ class FtpsSource(Remote):
         try:
             client.login(self._address.user, self._address.password)
         except ftplib.error_perm as error:
-            raise RefusedError(
+            raise AccessError(
                 f"{self.name} refused the login ({self._address.quotable(error)}). Check the user "
                 f"(XM's are DOMAIN\\number), and the password in the URL or {PASSWORD_VARIABLE}."
             ) from None

@@ -9,15 +9,12 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 
 from bolsawatch.addresses import Address
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
+from bolsawatch.sources.base import AccessError
 from bolsawatch.sources.guards import not_published
 
 BACK_OFF = wait_exponential(multiplier=0.5, max=15)
 
 T = TypeVar("T")
-
-
-class RefusedError(InputError):
-    """The server and this source do not trust each other. Asking again could lock the account."""
 
 
 class Remote(ABC):
@@ -47,7 +44,7 @@ class Remote(ABC):
 
     def _attempt(self, action: Callable[[], T]) -> T:
         if self._refusal:
-            raise InputError(self._refusal)
+            raise AccessError(self._refusal)
         retrying = Retrying(
             retry=retry_if_exception_type(self._FAULTS),
             stop=stop_after_attempt(self._retries + 1),
@@ -58,9 +55,9 @@ class Remote(ABC):
         failure: BolsawatchError
         try:
             return retrying(action)
-        except RefusedError as error:
+        except AccessError as error:
             self._refusal = str(error)
-            failure = InputError(self._refusal)
+            failure = AccessError(self._refusal)
         except BolsawatchError as error:
             failure = type(error)(str(error))
         except self._FAULTS as error:

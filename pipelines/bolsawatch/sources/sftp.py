@@ -13,7 +13,7 @@ from paramiko.pkey import UnknownKeyType
 from bolsawatch.addresses import Address, parse_address
 from bolsawatch.errors import InputError
 from bolsawatch.formats.text import decode
-from bolsawatch.sources.base import MAX_FILE_BYTES, Entry
+from bolsawatch.sources.base import MAX_FILE_BYTES, AccessError, Entry
 from bolsawatch.sources.guards import (
     CHUNK_BYTES,
     TIMEOUTS_PER_TRANSFER,
@@ -22,7 +22,7 @@ from bolsawatch.sources.guards import (
     is_plain_name,
     limited_entries,
 )
-from bolsawatch.sources.remote import RefusedError, Remote
+from bolsawatch.sources.remote import Remote
 from bolsawatch.sources.tree import Tree
 
 PASSWORD_VARIABLE = "BOLSAWATCH_SFTP_PASSWORD"
@@ -131,7 +131,7 @@ class SftpSource(Remote):
             if "timeout" in str(error) or "shut down" in str(error):  # Only its words tell these apart.
                 raise
             secret = "key_file" if key else f"the password in the URL or {PASSWORD_VARIABLE}"
-            raise RefusedError(f"{self.name} refused the login. Check the user and {secret}.") from None
+            raise AccessError(f"{self.name} refused the login. Check the user and {secret}.") from None
 
     def _status(self, real: str | None) -> paramiko.SFTPAttributes | None:
         sftp = self._connected()
@@ -212,8 +212,8 @@ def _stamp(status: paramiko.SFTPAttributes) -> str | None:
     return f"{status.st_size}:{status.st_mtime}"
 
 
-def _untrusted(address: Address, key: paramiko.PKey, finding: str) -> RefusedError:
-    return RefusedError(
+def _untrusted(address: Address, key: paramiko.PKey, finding: str) -> AccessError:
+    return AccessError(
         f"{address.name} shows the {key.get_name()} host key {key.fingerprint}, which is {finding}. "
         "Confirm it with the server's owner, then give it as ?fingerprint= or in a ?known_hosts= file."
     )

@@ -15,8 +15,9 @@ from requests.auth import HTTPBasicAuth
 from bolsawatch import __version__
 from bolsawatch.addresses import parse_address, tls_context
 from bolsawatch.errors import InputError
+from bolsawatch.sources.base import AccessError
 from bolsawatch.sources.guards import CHUNK_BYTES, collect
-from bolsawatch.sources.remote import RefusedError, Remote, confirmed
+from bolsawatch.sources.remote import Remote, confirmed
 
 _MAX_REDIRECTS = 5
 
@@ -109,7 +110,7 @@ class WebSource(Remote):
             # Its own text quotes the URL, and a download link's query is a credential.
             cause = _first_cause(error)
             if "CERTIFICATE_VERIFY_FAILED" in str(error) or "doesn't match" in str(error):
-                raise RefusedError(
+                raise AccessError(
                     f"{self.name} has a certificate that is not trusted. "
                     "If it, or your company's proxy, uses a private CA, add ?ca_file=/path/to/ca.pem."
                 ) from None
@@ -117,7 +118,7 @@ class WebSource(Remote):
 
     def _require_success(self, reply: Reply) -> None:
         if reply.status in (401, 403, 407):
-            raise RefusedError(
+            raise AccessError(
                 f"{self.name} refused the request (HTTP {reply.status}). "
                 "Check the login, if it needs one, and that no proxy or firewall blocks this machine."
             )

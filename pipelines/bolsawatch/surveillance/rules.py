@@ -62,7 +62,7 @@ def stopped(connection: Connection) -> list[Row]:
     """The applied days that have no result, each with the file at fault, if there is one."""
     return rows(
         connection,
-        """SELECT stopped.*, origin, sha256 FROM stopped LEFT JOIN store.file USING (file_id)
+        """SELECT stopped.*, origin, sha256, size_bytes FROM stopped LEFT JOIN store.file USING (file_id)
            ORDER BY operating_day, stopped.kind, stopped.problem""",
     )
 

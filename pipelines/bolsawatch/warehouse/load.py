@@ -1,13 +1,15 @@
 """From the archive into the warehouse's input tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from bolsawatch import clock
 from bolsawatch.errors import InputError
 from bolsawatch.formats import reference
 from bolsawatch.formats.lines import RawFile
+from bolsawatch.formats.tables import read_file
 from bolsawatch.formats.xm import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
@@ -17,7 +19,7 @@ _BYTES_READ_AT_ONCE = 16 * 2**20  # Bounds memory in a replay of years.
 _IDENTITY = ("kind", "day", "version", "agent", "sha256")
 
 # Each reference table's reader, and the table that takes its rows.
-_REFERENCE_READERS = {
+_REFERENCE_READERS: dict[str, tuple[Callable[[str, bytes], Sequence[Any]], str]] = {
     "cro1": (reference.read_cro1, "cro1"),
     "control": (reference.read_control, "control"),
     "resources": (reference.read_resources, "plant"),
@@ -123,7 +125,7 @@ def load_reference(connection: Connection, home: Path, folder: Path) -> list[int
     for kind, path in paths.items():
         if kind not in _REFERENCE_READERS:
             continue
-        data = path.read_bytes()
+        data = read_file(path)
         sha256 = archive.put(home, data)
         file_id = value(
             connection, "SELECT file_id FROM store.file WHERE kind = ? AND sha256 = ?", [kind, sha256]

@@ -55,7 +55,7 @@ def refused_files(connection: Connection, home: Path, batches: Sequence[str]) ->
     """The files of these batches that were refused, unless a sound copy came after them."""
     refused = rows(
         connection,
-        """SELECT kind, origin, sha256, problem FROM store.file_fetch JOIN store.file USING (file_id)
+        """SELECT kind, origin, sha256, size_bytes, problem FROM store.file_fetch JOIN store.file USING (file_id)
            WHERE list_contains(?::VARCHAR[], batch)
            QUALIFY fetch_id = max(fetch_id) OVER (PARTITION BY kind, day, version, agent)
                AND problem IS NOT NULL
@@ -67,7 +67,8 @@ def refused_files(connection: Connection, home: Path, batches: Sequence[str]) ->
 
 def _refusal(home: Path, file: Row) -> str:
     fix = "" if ". " in file["problem"] else " Fetch or restore a sound copy."
-    return f"{file['origin']}, {file['problem']}.{fix} Kept as {archive.path_of(home, file['sha256'])}"
+    kept = f" Kept as {archive.path_of(home, file['sha256'])}" if file["size_bytes"] else ""
+    return f"{file['origin']}, {file['problem']}.{fix}{kept}"
 
 
 def _absence(row: Row) -> str:

@@ -1,0 +1,113 @@
+"""How long the daily test takes, as whole processes and as ratios from one run.
+
+python benchmarks/surveillance.py [--years 10] [--repeats 3]
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from bolsawatch.sample.market import write_market
+
+FIRST_DAY = date(2015, 1, 1)
+
+# The least that any DuckDB program must do: split the year's OFEI files and store their D values as rows.
+FLOOR = """
+import duckdb, sys
+with duckdb.connect(sys.argv[1]) as connection:
+    connection.execute('''
+        CREATE TABLE availability AS
+        SELECT filename, trim(fields[1]) AS unit, unnest(range(1, 25)) AS hour,
+            unnest(fields[3:])::DECIMAL(18, 4) AS mw
+        FROM (SELECT filename, string_split(unnest(string_split(content, chr(13) || chr(10))), ',') AS fields
+              FROM read_text(?))
+        WHERE trim(fields[2]) = 'D'
+    ''', [sys.argv[2]])
+"""
+
+
+class Measure(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def measure(
+    arguments: Sequence[object], repeats: int, prepare: Callable[[], object] = lambda: None
+) -> Measure:
+    """The median wall time and the largest peak memory of a Python process."""
+    runs = []
+    clean = {name: text for name, text in os.environ.items() if not name.startswith("BOLSAWATCH_")}
+    for _ in range(repeats):
+        prepare()
+        os.sync()
+        with tempfile.TemporaryFile() as output:
+            start = time.perf_counter()
+            process = subprocess.Popen(
+                [sys.executable, *map(str, arguments)], stdout=output, stderr=output, env=clean
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            runs.append(Measure(time.perf_counter() - start, usage.ru_maxrss / 1024))
+            if status:
+                output.seek(0)
+                sys.exit(output.read().decode())
+    return Measure(median(run.seconds for run in runs), max(run.peak_mb for run in runs))
+
+
+def replay_then_daily(folder: Path, years: int, repeats: int) -> tuple[Measure, Measure]:
+    """Replay into an empty home; then test the next day, with its report, on a copy of that home."""
+    last = FIRST_DAY + timedelta(days=365 * years - 1)
+    market, home, copy = folder / "market", folder / f"home-{years}", folder / "copy"
+
+    def run(home: Path, first: date, to: date) -> list[object]:
+        sources = ["--source", market / "xm", "--reference", market / "reference"]
+        return ["-m", "bolsawatch", "run", "--day", first, "--to", to, *sources, "--home", home]
+
+    def copy_home() -> None:
+        shutil.rmtree(copy, ignore_errors=True)
+        shutil.copytree(home, copy, copy_function=os.link)  # bolsawatch replaces files and never edits one.
+
+    replay = measure(run(home, FIRST_DAY, last), repeats, lambda: shutil.rmtree(home, ignore_errors=True))
+    next_day = last + timedelta(days=1)
+    return replay, measure(run(copy, next_day, next_day), repeats, copy_home)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--years", type=int, default=10)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    years, repeats = options.years, options.repeats
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_market(folder / "market", FIRST_DAY, FIRST_DAY + timedelta(days=365 * years))
+        offers = f"{folder}/market/xm/INFORMACION_XM/Publico/OFERTAS/INICIAL/{FIRST_DAY.year}-*/OFEI*"
+        database = folder / "floor.duckdb"
+        floor = measure(["-c", FLOOR, database, offers], repeats, lambda: database.unlink(missing_ok=True))
+        year, daily = replay_then_daily(folder, 1, repeats)
+        long_replay, long_daily = replay_then_daily(folder, years, repeats)
+        size_mb = (folder / f"home-{years}" / "warehouse.duckdb").stat().st_size / 2**20
+    results = [
+        ("Floor", floor, ""),
+        ("Replay of a year", year, f"{year.seconds / floor.seconds:.1f} x the floor"),
+        (f"Replay of {years} years", long_replay, f"{long_replay.seconds / year.seconds:.1f} x a year"),
+        ("Daily run and report, on a year", daily, ""),
+        (f"The same, on {years} years", long_daily, f"{long_daily.seconds / daily.seconds:.1f} x on a year"),
+        ("--help", measure(["-m", "bolsawatch", "--help"], repeats), ""),
+    ]
+    print("| Whole process | Seconds | Peak MB | Ratio |\n|---|---:|---:|---|")
+    for label, result, ratio in results:
+        print(f"| {label} | {result.seconds:.2f} | {result.peak_mb:.0f} | {ratio} |")
+    print(f"\nThe warehouse of {years} years takes {size_mb:.0f} MB.")
+
+
+if __name__ == "__main__":
+    main()

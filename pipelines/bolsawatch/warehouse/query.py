@@ -1,0 +1,49 @@
+"""An analyst's reads of the warehouse, which cannot change it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from bolsawatch.errors import InputError
+from bolsawatch.names import exact_name
+from bolsawatch.warehouse import dictionary, publish
+from bolsawatch.warehouse.database import Connection, Parameters, frame
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_DAY_COLUMNS = ("operating_day", "price_day", "cost_day", "file_day")
+
+
+@contextmanager
+def select(home: Path, query: str, parameters: Parameters = ()) -> Iterator[duckdb.DuckDBPyRelation]:
+    """The query's result, to be read inside the block."""
+    with publish.read(home) as connection:
+        try:
+            statements = connection.extract_statements(query)
+            if len(statements) != 1 or statements[0].type not in _READING:
+                raise InputError("Give one query that only reads, such as SELECT, DESCRIBE or SHOW TABLES.")
+            yield connection.sql(query, params=parameters or None)
+        except duckdb.Error as error:
+            raise InputError(f"The query failed. {error}") from None
+
+
+def view_names(connection: Connection, typed: Sequence[str] | None = None) -> list[str]:
+    """The public views, or those of them that someone typed."""
+    known = [view.name for view in dictionary.describe(connection)]
+    return known if typed is None else [exact_name(name, known, "view") for name in typed]
+
+
+def view_frame(connection: Connection, name: str, days: Sequence[date] | None) -> "pl.DataFrame":
+    """A public view in a stable order. `days` limits it, if it has a day."""
+    (view,) = view_names(connection, [name])
+    columns = connection.sql(f"FROM {view}").columns
+    dated = next((column for column in _DAY_COLUMNS if column in columns), None)
+    if days is None or dated is None:
+        return frame(connection, f"FROM {view} ORDER BY ALL")
+    return frame(connection, f"FROM {view} WHERE {dated} BETWEEN ? AND ? ORDER BY ALL", [days[0], days[-1]])
