@@ -17,7 +17,7 @@ _COLUMN_FILL = 0.7
 
 
 class Series(NamedTuple):
-    name: str
+    name: str  # Empty for none in the legend.
     values: Sequence[Number | None]  # None leaves a gap.
     tone: str = "accent"  # accent, muted, fail, provisional or pass
 
@@ -36,7 +36,7 @@ def line_chart(
 
 
 def column_chart(title: str, labels: Sequence[str], series: Sequence[Series], language: str) -> Markup:
-    """Values from zero up, with the series stacked."""
+    """Values from zero up, with the series stacked. A grey band marks a position without any value."""
     stacks = [
         [float(value or 0) for value in stack] for stack in zip(*(s.values for s in series), strict=True)
     ]
@@ -44,6 +44,11 @@ def column_chart(title: str, labels: Sequence[str], series: Sequence[Series], la
     step, marks = 100 / len(labels), []
     for position, stack in enumerate(stacks):
         x, base = (position + (1 - _COLUMN_FILL) / 2) * step, 0.0
+        if all(part.values[position] is None for part in series):
+            marks.append(
+                f'<rect class="unknown" x="{position * step:.2f}%" width="{step:.2f}%" '
+                f'y="{_TOP}" height="{_HEIGHT}"/>'
+            )
         for part, value in zip(series, stack, strict=True):
             if value:
                 top, bottom = _y(base + value, ticks), _y(base, ticks)
@@ -112,7 +117,7 @@ def _figure(
         for position, label in enumerate(labels)
         if label
     ]
-    keys = "".join(f'<span><i class="{part.tone}"></i>{escape(part.name)}</span>' for part in series)
+    keys = "".join(f'<span><i class="{s.tone}"></i>{escape(s.name)}</span>' for s in series if s.name)
     indent = 12 + 7 * max(4, *(len(number(tick, language, places)) for tick in ticks))
     return Markup(
         f'<figure class="chart"><figcaption>{escape(title)}</figcaption><div class="legend">{keys}</div>'

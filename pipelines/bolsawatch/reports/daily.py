@@ -7,7 +7,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from bolsawatch.reports import charts, daily_conduct, daily_dominance, pages
+from bolsawatch.reports import charts, daily_conduct, daily_dominance, pages, shades
 from bolsawatch.reports.daily_data import DayData, gather_day
 from bolsawatch.reports.files import view_csv, write_report
 from bolsawatch.reports.formatting import places_apart
@@ -54,7 +54,8 @@ def daily_html(data: DayData, language: str) -> str:
         data=data,
         summary=data.summary,
         threshold=threshold,
-        shade_steps=[step * threshold for step in daily_dominance.SHADE_STEPS],
+        shade_steps=shades.steps(threshold),
+        floored=shades.floored,
         entities=entities,
         leading=daily_dominance.leading(entities),
         pivotal=pivotal,

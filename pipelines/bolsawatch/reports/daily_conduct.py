@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bolsawatch.reports.daily_data import DayData
 from bolsawatch.reports.daily_dominance import Entity
-from bolsawatch.reports.formatting import decimals, places_apart
+from bolsawatch.reports.formatting import places_apart
 from bolsawatch.surveillance.control_paths import control_path
 from bolsawatch.warehouse.database import Row
 
@@ -34,7 +34,7 @@ class OfferGroup(NamedTuple):
     offer: Decimal | None
     hours: list[int]
     prefs: dict[Decimal, list[int]]  # The hours of each PREF, earliest first.
-    places: int  # Decimals enough to show the offer in full, and apart from each PREF.
+    places: int  # Decimals enough to show the offer apart from each PREF.
 
     @property
     def nearest_pref(self) -> Decimal:
@@ -90,7 +90,7 @@ def _groups(conduct: Sequence[Row]) -> list[OfferGroup]:
     groups = []
     for key, rows in alike.items():
         offer, prefs = key[-1], dict[Decimal, list[int]]()
-        places = 2 if offer is None else max(2, decimals(offer))
+        places = 2
         for row in rows:
             if offer is not None and row["pref_cop_kwh"] is not None:
                 prefs.setdefault(row["pref_cop_kwh"], []).append(row["hour"])

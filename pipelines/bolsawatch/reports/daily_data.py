@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from bolsawatch.errors import InputError
+from bolsawatch.reports.files import View, read_view
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection, Row, literal, rows
 
@@ -22,11 +22,6 @@ _ORDER_BY = {
     "evidence": "role, file_day, file_name, sha256",
     "day_summary": "revision",
 }
-
-
-class View(NamedTuple):
-    columns: list[str]
-    rows: list[Row]
 
 
 @dataclass(frozen=True)
@@ -69,9 +64,3 @@ def gather_day(connection: Connection, home: Path, day: date) -> DayData:
         cro1=next(iter(rows(connection, f"FROM cro1 {on_day}")), None),
         stops=stopped,
     )
-
-
-def read_view(connection: Connection, query: str) -> View:
-    """The columns too, so that a CSV file without rows still has its header."""
-    found = rows(connection, query)
-    return View([column[0] for column in connection.description], found)

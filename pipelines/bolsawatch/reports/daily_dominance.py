@@ -1,15 +1,12 @@
 """Arranges a day's dominance test for reading."""
 
-from bisect import bisect_right
-from decimal import ROUND_FLOOR, Decimal
+from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
 from bolsawatch.reports.daily_data import DayData
-from bolsawatch.reports.formatting import Number
+from bolsawatch.reports.shades import shade
 
-# Where the shade changes, as multiples of the threshold. Shade 0 is for pivotal.
-SHADE_STEPS = (Decimal("1.05"), Decimal("1.1"), Decimal("1.25"), Decimal("1.5"))
 _LEADING_ENTITIES = 6
 
 
@@ -23,11 +20,6 @@ class EntityHour(NamedTuple):
     is_pivotal: bool
     shade: int
 
-    @property
-    def floored_ior(self) -> Decimal:
-        """A cell has room for two decimals. Rounded down, they stay on the right side of the threshold."""
-        return self.ior.quantize(Decimal("0.01"), ROUND_FLOOR)
-
 
 class Entity(NamedTuple):
     level: str
@@ -36,10 +28,6 @@ class Entity(NamedTuple):
     pivotal_hours: list[int]
     lowest: EntityHour  # By IOR.
     tightest: EntityHour  # By headroom.
-
-
-def shade(ior: Number, threshold: Decimal, is_pivotal: bool) -> int:
-    return 0 if is_pivotal else 1 + bisect_right(SHADE_STEPS, Decimal(ior) / threshold)
 
 
 def entities(data: DayData, threshold: Decimal) -> list[Entity]:

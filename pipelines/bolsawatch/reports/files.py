@@ -1,12 +1,24 @@
-"""Saving a report's pages and CSV files."""
+"""A report's files: query results as CSV, saved beside the pages."""
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from bolsawatch import durable
 from bolsawatch.errors import InputError
 from bolsawatch.reports.csv_text import csv_bytes
-from bolsawatch.reports.daily_data import View
+from bolsawatch.warehouse.database import Connection, Row, rows
+
+
+class View(NamedTuple):
+    columns: list[str]
+    rows: list[Row]
+
+
+def read_view(connection: Connection, query: str) -> View:
+    """The columns too, so that a CSV file without rows still has its header."""
+    found = rows(connection, query)
+    return View([column[0] for column in connection.description], found)
 
 
 def view_csv(view: View) -> bytes:
@@ -21,6 +33,6 @@ def write_report(folder: Path, stem: str, html: Mapping[str, str], csvs: Mapping
             durable.write_file(folder / name, content, sync=False)  # A report can always be made again.
     except OSError as error:
         raise InputError(
-            f"Could not write the report in {folder}: {error.strerror}. It must be a folder that you can write to."
+            f"Could not write the report in {folder}: {error.strerror}. Choose another folder with --out."
         ) from None
     return [folder / name for name in pages]

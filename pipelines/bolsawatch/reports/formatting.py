@@ -29,19 +29,14 @@ def exact(value: Number | None, language: str, places: int = 0) -> str:
     """With every decimal that the value has, and at least `places`."""
     if value is None:
         return NOTHING
-    return number(value, language, max(places, decimals(value)))
-
-
-def decimals(value: Number) -> int:
-    return len(f"{Decimal(str(value)):f}".partition(".")[2].rstrip("0"))
+    decimals = f"{Decimal(str(value)):f}".partition(".")[2].rstrip("0")
+    return number(value, language, max(places, len(decimals)))
 
 
 def places_apart(value: Number, limit: Number, places: int) -> int:
-    """The fewest decimals, from `places` on, at which two different numbers still look different."""
-    if Decimal(str(value)) != Decimal(str(limit)):
-        while rounded(value, places) == rounded(limit, places):
-            places += 1
-    return places
+    """The fewest decimals, from `places` on, that show the gap between two numbers, if there is one."""
+    gap = abs(Decimal(str(value)) - Decimal(str(limit)))
+    return max(places, -gap.adjusted()) if gap else places
 
 
 def beside(value: Number, limit: Number, language: str, places: int) -> str:
