@@ -10,8 +10,8 @@ import typer
 
 from bolsawatch.addresses import redact
 from bolsawatch.cli.options import Home, Reference, Sources
-from bolsawatch.cli.printing import printable
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
+from bolsawatch.reports.plain_text import printable
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings, load_settings
 
 app = typer.Typer()
@@ -34,7 +34,8 @@ def check(source: Sources = None, reference: Reference = None, home: Home = None
     """Try each source, the reference tables and the mail server, and say what to fix. Sends nothing."""
     settings = load_settings(home, source=source, reference=reference)
     statuses = set()
-    for name, trial in (*_sources(settings), *_tables(settings), ("mail", partial(_mail, settings))):
+    checks: list[_Check] = [*_sources(settings), *_tables(settings), ("mail", partial(_mail, settings))]
+    for name, trial in checks:
         try:
             label, text = "ok", trial()
         except BolsawatchError as error:

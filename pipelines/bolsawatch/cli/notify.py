@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from bolsawatch.cli.options import Day, Home, Reference, To, chosen_days
-from bolsawatch.cli.printing import printable, warn
+from bolsawatch.cli.printing import warn
 from bolsawatch.errors import InputError, TemporaryError, UsageError
+from bolsawatch.reports.plain_text import printable
 from bolsawatch.settings import load_settings
 
 app = typer.Typer()

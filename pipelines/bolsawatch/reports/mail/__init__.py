@@ -9,14 +9,16 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from bolsawatch import durable
 from bolsawatch.addresses import redact
+from bolsawatch.errors import InputError
 from bolsawatch.reports.mail import envelope, letters, outbox, recipients
 from bolsawatch.reports.mail.outbox import Message
 from bolsawatch.reports.mail.plan import Plan
 from bolsawatch.reports.mail.transport import Mailer
-from bolsawatch.settings import Settings
+from bolsawatch.settings import KINDS, Settings
 from bolsawatch.warehouse import archive, publish
 from bolsawatch.warehouse.database import Connection, append
 
@@ -65,7 +67,7 @@ def notify(
 
 def notify_stopped(settings: Settings, day: date, reason: str | None = None) -> Mailing:
     """Tell compliance, once for each reason, why a day was not tested: its recorded stop, or `reason`."""
-    crash = _without_secrets(reason) if reason else None
+    crash = _without_secrets(reason, settings) if reason else None
     return _send(settings, [day], lambda plan: plan.add_stop(day, crash))
 
 
@@ -104,7 +106,10 @@ def _preview(settings: Settings, days: Sequence[date], compose: Callable[[Plan],
     for message, data in waiting + plan.drafts:
         parts = (message.operating_day, message.kind, message.email, message.message_id[1:9])
         path = out / envelope.file_name("-".join(str(part) for part in parts if part) + ".eml")
-        durable.write_file(path, data, sync=False)
+        try:
+            durable.write_file(path, data, sync=False)
+        except OSError as error:
+            raise InputError(f"Could not write in {out}: {error.strerror}. Choose another --out.") from None
         mailing.previews.append(path)
     return mailing
 
@@ -119,10 +124,12 @@ def _plan(
     return plan, Mailing([], [], plan.already_sent, plan.cancelled, [], plan.unknown_days, warnings)
 
 
-def _without_secrets(text: str) -> str:
+def _without_secrets(text: str, settings: Settings) -> str:
     """A crash's text comes from any library, which may quote a URL or a password."""
     text = re.sub(r"[A-Za-z][A-Za-z0-9+]+://\S*@\S*", lambda url: redact(url[0]), text)
-    for name, secret in os.environ.items():
-        if name.startswith("BOLSAWATCH_") and name.endswith("PASSWORD") and secret.strip():
-            text = text.replace(secret.strip(), "***")
+    urls = [settings.smtp_url or "", *(url for kind in KINDS for url in settings.sources_for(kind))]
+    typed = [found[1] for url in urls if (found := re.search(r"://[^:/]*:(.+)@", url))]
+    variables = [value for name, value in os.environ.items() if re.fullmatch("BOLSAWATCH_.*PASSWORD", name)]
+    for secret in filter(None, map(str.strip, [*typed, *map(unquote, typed), *variables])):
+        text = text.replace(secret, "***")
     return text

@@ -68,7 +68,7 @@ def tables_for(
 
 
 def _reveals_rivals(plant: Row, every_thermal: list[Row], own: Collection[str], revision: Revision) -> bool:
-    """An agent can take its own plants out of an average. What is left must blend several companies' costs."""
+    """An agent can take its own plants out of an average. The rest must blend several companies' costs."""
     if plant["basis"] != "technology_average":
         return False
     rivals = {

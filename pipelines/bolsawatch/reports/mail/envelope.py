@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
 from email.errors import HeaderParseError
+from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.utils import format_datetime
@@ -16,9 +17,10 @@ from typing import NamedTuple
 
 from bolsawatch.clock import BOGOTA
 from bolsawatch.errors import InputError
+from bolsawatch.reports.plain_text import printable
 from bolsawatch.settings import Settings
 
-_POLICY = email.policy.SMTP.clone(cte_type="7bit")
+_POLICY = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
 _TYPES = {
     ".csv": "text/csv",
     ".html": "text/html",
@@ -54,12 +56,14 @@ def seal(letter: Letter, sender: Address, to: str, message_id: str, corrects: st
     message = EmailMessage(policy=_POLICY)
     message["From"] = sender
     message["To"] = Address(addr_spec=to)
-    message["Subject"] = _header_text(letter.subject)
+    # Raw, because the usual folding adds spaces to a subject and encodes a long Message-ID.
+    message.set_raw("Subject", Header(_header_text(letter.subject), header_name="Subject").encode())
     message["Date"] = format_datetime(datetime.now(BOGOTA))
-    message["Message-ID"] = message_id
+    message.set_raw("Message-ID", message_id)
     message["Auto-Submitted"] = "auto-generated"
     if corrects:
-        message["In-Reply-To"] = message["References"] = corrects
+        message.set_raw("In-Reply-To", corrects)
+        message.set_raw("References", corrects)
     message.set_content(letter.text, cte="quoted-printable")
     message.add_alternative(letter.html, subtype="html", cte="quoted-printable")
     for name, data in letter.attachments.items():
@@ -84,4 +88,4 @@ def file_name(name: str) -> str:
 
 def _header_text(text: str) -> str:
     """One line. `=?` is split because it opens an encoded word, which could hide a line break."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split()).replace("=?", "= ?")[:200]
+    return " ".join(printable(text).split()).replace("=?", "= ?")[:200]

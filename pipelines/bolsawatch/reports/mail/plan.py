@@ -67,7 +67,7 @@ class Plan:
             self.unknown_days.append(day)
 
     def add_revisited(self, days: Sequence[date]) -> None:
-        """Of the days before these, only what has changed: they may be a backfill that nobody asked to get."""
+        """Of the days before these, only what has changed: they may be a backfill, which nobody was sent."""
         first = min(days) - timedelta(days=self._settings.revisit_days)
         for day in sorted({*self._newest, *self._stops} - set(days)):
             if not first <= day < max(days):
@@ -117,7 +117,7 @@ class Plan:
         elif message.sender != str(self._sender):  # The server may have refused the former sender.
             self._cancel(message, "The sender changed, so it was composed again.")
             data = envelope.with_sender(archive.get(self._settings.home, message.sha256), self._sender)
-            self._keep(Message(*message[: Message._fields.index("sha256")]), data)
+            self._keep(message._replace(status="pending", may_have_arrived=False, detail=None), data)
         else:
             self.waiting.append(message)
 
