@@ -3,13 +3,18 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from importlib.util import find_spec
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 
 import pytest
 
-from docker import local_airflow
 from tests.dags import worker
 from tests.servers.loopback import free_port
+from tests.support import ROOT
+
+# By its path, since the name `docker` belongs to Docker's own library where that is installed.
+_launcher = spec_from_file_location("local_airflow", ROOT / "docker" / "local_airflow.py")
+local_airflow = module_from_spec(_launcher)
+_launcher.loader.exec_module(local_airflow)
 
 
 class Airflow:

@@ -24,11 +24,17 @@ def start(variables):
 
 
 @cache
-def dags():
-    from airflow.dag_processing.dagbag import DagBag
+def _create_database():
     from airflow.utils import db
 
     db.initdb()
+
+
+def dags():
+    """Parsed anew each time, since a run leaves its parameters in the DAG object."""
+    from airflow.dag_processing.dagbag import DagBag
+
+    _create_database()
     bag = DagBag()
     assert not bag.import_errors, bag.import_errors
     return bag.dags

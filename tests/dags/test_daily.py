@@ -1,0 +1,194 @@
+"""The daily DAG under real Airflow, on the fictional market."""
+
+import json
+import sqlite3
+import time
+from contextlib import closing
+from datetime import datetime, timedelta
+from urllib.parse import quote
+
+import pytest
+
+from bolsawatch import pipeline
+from bolsawatch.addresses import parse_address
+from bolsawatch.clock import BOGOTA
+from bolsawatch.sample.market import DEMO_DAY, write_market
+from bolsawatch.settings import KINDS, load_settings
+from bolsawatch.warehouse import publish, stops
+from tests.dags import worker
+from tests.servers import smtp
+from tests.servers.loopback import HOST
+from tests.servers.vsftpd import vsftpd
+
+DAG = "bolsawatch_daily"
+TICK = datetime(2025, 3, 19, 11, tzinfo=BOGOTA)  # The run for DEMO_DAY.
+SCHEDULED = {"run_type": "scheduled", "logical_date": TICK, "now": TICK}
+COMPLIANCE, REGULATOR = "compliance@example.org", "regulator@example.org"
+
+
+@pytest.fixture
+def server(tmp_path):
+    with smtp.MailServer(tmp_path / "smtp").running() as server:
+        yield server
+
+
+@pytest.fixture
+def variables(tmp_path, server):
+    write_market(tmp_path, DEMO_DAY - timedelta(days=3), DEMO_DAY)
+    return {
+        "BOLSAWATCH_HOME": tmp_path / "home",
+        "BOLSAWATCH_SOURCE": tmp_path / "xm",
+        "BOLSAWATCH_REFERENCE": tmp_path / "reference",
+        **server.variables,
+    }
+
+
+def findings(tmp_path):
+    with publish.read(tmp_path / "home") as connection:
+        return dict(connection.execute("SELECT operating_day::VARCHAR, finding FROM day_summary").fetchall())
+
+
+def hide(tmp_path, name):
+    """Take a file off the source. Returns the function that publishes it."""
+    path = next((tmp_path / "xm").rglob(name))
+    hidden = path.rename(tmp_path / name)
+    return lambda: hidden.rename(path)
+
+
+def text_of(message):
+    return " ".join(message.get_body(["plain"]).get_content().split())
+
+
+def _next_run():
+    from airflow.serialization.encoders import coerce_to_core_timetable
+    from airflow.timetables.base import TimeRestriction
+
+    dag = worker.dags()[DAG]
+    restriction = TimeRestriction(dag.start_date, dag.end_date, dag.catchup)
+    timetable = coerce_to_core_timetable(dag.timetable)
+    info = timetable.next_dagrun_info(last_automated_data_interval=None, restriction=restriction)
+    return info.logical_date.timestamp(), info.run_after.timestamp()
+
+
+def test_the_first_run_is_that_of_the_latest_eleven_in_bogota(airflow):
+    logical_date, run_after = airflow.call(_next_run)
+    assert logical_date == run_after
+    assert f"{datetime.fromtimestamp(run_after, BOGOTA):%H:%M}" == "11:00"
+    assert 0 <= time.time() - run_after < 25 * 3600
+
+
+def test_from_ftps_to_received_mail(airflow, tmp_path, variables, server):
+    with vsftpd(tmp_path / "xm", tmp_path / "vsftpd") as url:
+        source = parse_address(url, options=["ca_file"])
+        connections = {
+            "FTPS": {"login": source.user, "password": source.password, "port": source.port}
+            | {"schema": source.path, "extra": source.options},
+            "SMTP": {"login": smtp.USER, "password": smtp.PASSWORD, "port": server.port}
+            | {"extra": {"ca_file": str(server.certificate.ca_file), "from_email": smtp.SENDER}},
+        }
+        variables = {name: variables[name] for name in ("BOLSAWATCH_HOME", "BOLSAWATCH_REFERENCE")} | {
+            f"AIRFLOW_CONN_BOLSAWATCH_{name}": json.dumps({"conn_type": "generic", "host": HOST, **fields})
+            for name, fields in connections.items()
+        }
+        result = airflow.run(DAG, variables=variables, **SCHEDULED)
+
+    assert result.state == "success", result.log
+    assert {task for task, state in result.tasks.items() if state != "success"} == {"tell_compliance"}
+    assert {f"fetch_{kind}" for kind in KINDS} < result.tasks.keys()
+    assert result.xcoms == {"choose_days": ["2025-03-18"], "dominance_and_conduct": ["2025-03-18"]}
+    assert findings(tmp_path) == {"2025-03-18": "failures"}
+    assert list((tmp_path / "home" / "reports").rglob("*2025-03-18*"))
+    [report], [failures] = server.to(COMPLIANCE), server.to(REGULATOR)
+    assert any(part.get_filename().endswith(".html") for part in report.iter_attachments())
+    assert "PEÑALUMBRE" in text_of(failures)
+    assert f"Sent to {COMPLIANCE}" in result.log
+    files = [*(tmp_path / "home").rglob("*"), *airflow.database.parent.rglob("*")]
+    written = result.log.encode() + b"".join(path.read_bytes() for path in files if path.is_file())
+    for password in (source.password, smtp.PASSWORD, quote(smtp.PASSWORD, safe="")):
+        assert password.encode() not in written
+
+
+def test_a_late_file_is_waited_for_without_holding_a_worker(airflow, tmp_path, variables, server):
+    publish_ofei = hide(tmp_path, "OFEI0318.txt")
+    airflow.call(_next_run)  # Airflow's database now exists.
+    before = _reschedules(airflow)
+    running = airflow.start_run(DAG, variables=variables, **SCHEDULED)
+    while _reschedules(airflow) == before and not running.done():
+        time.sleep(0.1)
+    assert not running.done() and not server.received
+    publish_ofei()
+    result = running.result(timeout=300)
+    assert (result.state, findings(tmp_path)) == ("success", {"2025-03-18": "failures"})
+    assert "OFEI of 2025-03-18 is late. Waiting until 2025-03-19 17:00 in Bogotá." in result.log
+
+
+def _reschedules(airflow):
+    with closing(sqlite3.connect(airflow.database, timeout=60)) as connection:
+        return connection.execute("SELECT count(*) FROM task_reschedule").fetchone()[0]
+
+
+def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
+    airflow, tmp_path, variables, server
+):
+    publish_ofei = hide(tmp_path, "OFEI0316.txt")
+    tick = TICK - timedelta(days=2)
+    late = {"run_type": "scheduled", "logical_date": tick, "now": tick + timedelta(hours=6)}
+    result = airflow.run(DAG, variables=variables, **late)
+    assert (result.state, result.tasks["require_result"]) == ("failed", "failed")
+    [notice] = server.received
+    assert notice.recipients == [COMPLIANCE] and "OFEI is not published yet" in text_of(notice.message)
+
+    # The scheduler misses the 17th, whose file then proves to be missing too.
+    publish_ofei()
+    hide(tmp_path, "OFEI0317.txt")
+    result = airflow.run(DAG, variables=variables, **SCHEDULED)
+    assert result.state == "success", result.log
+    assert result.xcoms["choose_days"] == ["2025-03-16", "2025-03-17", "2025-03-18"]
+    assert findings(tmp_path) == {"2025-03-16": "none_pivotal", "2025-03-18": "failures"}
+    with publish.read(tmp_path / "home") as connection:
+        query = "SELECT day(operating_day), kind FROM outbox WHERE role = 'compliance' AND status = 'sent'"
+        sent = sorted(connection.execute(query).fetchall())
+    assert sent == [(16, "report"), (16, "stopped"), (17, "stopped"), (18, "report")]
+
+
+def test_a_backfill_sends_nothing_and_revisits_nothing(airflow, tmp_path, variables, server):
+    publish_ofei = hide(tmp_path, "OFEI0317.txt")
+    settings = load_settings(tmp_path / "home", source=[tmp_path / "xm"], reference=tmp_path / "reference")
+    assert pipeline.run(settings, [DEMO_DAY - timedelta(days=1)]).stops
+    publish_ofei()
+    backfill = SCHEDULED | {"run_type": "backfill", "conf": {"day": "2025-03-15", "send_mail": True}}
+    result = airflow.run(DAG, variables=variables, **backfill)
+    assert (result.state, result.tasks["mail"]) == ("success", "skipped")
+    assert (findings(tmp_path), server.received) == ({"2025-03-18": "failures"}, [])
+
+
+def test_a_manual_run_without_a_date_or_a_mail_server_previews_yesterdays_mail(airflow, tmp_path, variables):
+    result = airflow.run(
+        DAG, variables=variables | {"BOLSAWATCH_SMTP_URL": ""}, now=TICK + timedelta(hours=12)
+    )
+    assert (result.state, findings(tmp_path)) == ("success", {"2025-03-18": "failures"})
+    assert "No mail server is set" in result.log
+    assert list((tmp_path / "home").rglob("2025-03-18-report-*.eml"))
+
+
+def test_a_failed_task_fails_the_run_and_tells_compliance(airflow, tmp_path, variables, server):
+    with (tmp_path / "reference" / "cro1.csv").open("a") as table:
+        table.write("2025-04,plenty,2025-04-02\n")
+    result = airflow.run(DAG, variables=variables, conf={"day": "2025-03-16"}, now=TICK + timedelta(hours=1))
+    assert (result.state, result.tasks["dominance_and_conduct"]) == ("failed", "failed")
+    [notice] = server.received
+    assert notice.recipients == [COMPLIANCE]
+    assert "cro1.csv" in text_of(notice.message) and "plenty" in text_of(notice.message)
+    assert [str(stop.day) for stop in stops.current(tmp_path / "home")] == ["2025-03-16"]
+
+
+def test_a_refused_address_is_tried_again_and_compliance_hears_of_it(airflow, variables, server):
+    server.refused[REGULATOR] = "550 No such user"
+    result = airflow.run(DAG, variables=variables, **SCHEDULED)
+    assert (result.state, result.tasks["mail"], result.tasks["tell_compliance"]) == (
+        "failed",
+        "failed",
+        "success",
+    )
+    _, notice = server.to(COMPLIANCE)
+    assert f"did not reach {REGULATOR}" in text_of(notice)
