@@ -60,7 +60,9 @@ def _folders(connection: Connection, settings: Settings, days: Sequence[date]) -
 
 def warnings(connection: Connection, recipients: Sequence[Recipient], days: Sequence[date]) -> Iterator[str]:
     """What keeps mail from someone who probably expects it."""
-    if not any(recipient.role == "compliance" for recipient in recipients):
+    if not recipients:
+        yield "The recipients table has no rows, so nobody gets mail. Fill it in, or pass --reference."
+    elif not any(recipient.role == "compliance" for recipient in recipients):
         yield "The recipients table lists nobody with the role compliance, so nobody gets the daily report."
     query = "SELECT list(DISTINCT entity) FROM holding WHERE list_contains(?::DATE[], operating_day)"
     names = {name_key(name): name for name in value(connection, query, [list(days)]) or ()}
