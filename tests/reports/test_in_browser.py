@@ -15,10 +15,11 @@ from tests.reports import days
 MISFITS = """() => {
     document.querySelectorAll("details").forEach(fold => fold.open = true);
     const width = document.documentElement.clientWidth;
-    const boxes = [...document.querySelectorAll("table, td, th, dd, li, p, h1, h2, h3, figcaption, svg text")];
-    return boxes.filter(box => {
+    const boxes = document.querySelectorAll("table, td, th, dd, li, p, h1, h2, h3, figcaption, svg text");
+    return [...boxes].filter(box => {
         const {left, right} = box.getBoundingClientRect();
-        return left < 0 || right > width || box.matches("td, th, dd") && box.scrollWidth > box.clientWidth + 1;
+        const spills = box.matches("td, th, dd") && box.scrollWidth > box.clientWidth + 1;
+        return left < 0 || right > width || spills;
     }).map(box => box.textContent.slice(0, 40))
     .concat(document.documentElement.scrollWidth > width ? ["the page scrolls sideways"] : []);
 }"""

@@ -88,7 +88,7 @@ def _line(series: Series, ticks: Sequence[float]) -> str:
             x, y = 100 * (position + 0.5) / count, _y(value, ticks)
             before, after = padded[position], padded[position + 2]
             path.append(f"{'M' if before is None else 'L'}{x:.2f} {y:.1f}")
-            if count <= 31 or (before is None and after is None):
+            if count <= 31 or before is None or after is None:
                 dots.append(f'<circle class="{series.tone}" cx="{x:.2f}%" cy="{y:.1f}" r="2.5"/>')
     return (
         f'<svg viewBox="0 0 100 200" height="200" preserveAspectRatio="none">'

@@ -18,7 +18,7 @@ TONES = {
     "provisional_fail": "provisional",
     "not_evaluated": "muted",
     "awaiting_prices": "muted",
-    "provisional_pass": "provisional",
+    "provisional_pass": "provisional pass",
     "pass": "pass",
     "no_offer": "muted",
 }
