@@ -1,5 +1,6 @@
 """Small books for the auction's tests, and the slow, literal enumeration that the solver is held to."""
 
+import csv
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -114,3 +115,8 @@ def _vertices(columns):
                 ]
             if all(column[1] <= x <= column[2] for column, x in zip(free, solved, strict=True)):
                 yield {column[0]: x for column, x in zip([*rest, *free], [*amounts, *solved], strict=True)}
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))

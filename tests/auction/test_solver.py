@@ -9,10 +9,9 @@ from bolsawatch.auction.audit import audit
 from bolsawatch.auction.book.files import read_book_files
 from bolsawatch.auction.book.reader import parse_book
 from bolsawatch.auction.market import open_market, reordered_prices
-from bolsawatch.auction.model import Award
+from bolsawatch.auction.model import Award, TimeLimitReached
 from bolsawatch.auction.solver import search
 from bolsawatch.auction.solver.highs import Proposal
-from bolsawatch.auction.solver.problem import TimeLimitReached
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.auction.validation import validate
 from bolsawatch.errors import BolsawatchError

@@ -135,3 +135,7 @@ class Award:
 class Clearing:
     award: Award
     proof: str  # "exact" where exact arithmetic also proved the optimum, "solver" where only HiGHS did.
+
+
+class TimeLimitReached(Exception):
+    """The optimum was not proven in the time allowed."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from bolsawatch.auction.contracts import Leftover, OfferContract, PartyContract, by_party, leftover, pro_rata
@@ -20,6 +21,7 @@ class Stage:
     market: Market
     buys: tuple[BuyOffer, ...]
     award: Award
+    surplus: Fraction
     proof: str
 
     @cached_property
@@ -37,4 +39,6 @@ class Stage:
 
 def run_stage(name: str, book: Book, market: Market, clear: ClearStage) -> Stage:
     clearing = clear(name, market)
-    return Stage(name, book, market, market.buys, clearing.award, clearing.proof)
+    return Stage(
+        name, book, market, market.buys, clearing.award, market.surplus(clearing.award), clearing.proof
+    )

@@ -25,6 +25,10 @@ class Breach:
     facts: Mapping[str, object]
     stage: str = "initial"
 
+    @property
+    def notice(self) -> Notice:
+        return Notice(self.rule, self.facts)
+
 
 @dataclass(frozen=True)
 class Validation:

@@ -16,6 +16,10 @@ _SELL_HEADER = (
     *("nombre", "ID_oferta", "bloque", "energiaMax_MWh_d", "energiaMin_MWh_d", "precio_COP_kWh"),
     *("simultanea", "excluyente", "dependiente", "ordenLlegada"),
 )
+_PROJECT_HEADER = (
+    *("nombre", "empresa", "controlante"),
+    *("capacidadTransporte_MW", "energiaMediaDiaria_MWh_d", "bloquesPermitidos"),
+)
 _Row = Sequence[object]
 
 
@@ -52,7 +56,8 @@ def write_book(
             sizes.append((size, size * _HOURS[block]))
         controller = "Grupo Cordillera" if number % 5 == 0 else ""
         capacity, energy = (sum(column) for column in zip(*sizes, strict=True))
-        projects.append((name, f"Renovables {_numbered(_TREES, number)}", controller, capacity, energy))
+        company = f"Renovables {_numbered(_TREES, number)}"
+        projects.append((name, company, controller, capacity, energy, " ".join(dict.fromkeys(blocks))))
 
     retailers = [f"Comercializadora {_numbered(_BIRDS, n)}" for n in range((buy_offers + 1) // 2)]
     typical = 170 * sell_offers / buy_offers  # MWh a day, so that demand is a little over half of supply.
@@ -68,11 +73,7 @@ def write_book(
     _write(folder / "ofertasVenta.csv", _SELL_HEADER, sells)
     _write(folder / "ofertasCompra.csv", _BUY_HEADER, buys("C", buy_offers, 130, 250))
     _write(folder / "ofertasCompraVoluntaria.csv", _BUY_HEADER, buys("D", buy_offers // 4, 180, 230))
-    _write(
-        folder / "proyectosGeneracion.csv",
-        ("nombre", "empresa", "controlante", "capacidadTransporte_MW", "energiaMediaDiaria_MWh_d"),
-        projects,
-    )
+    _write(folder / "proyectosGeneracion.csv", _PROJECT_HEADER, projects)
     _write(
         folder / "comercializadores.csv",
         ("nombre", "compraMaxima_MWh_d", "demandaMedia_MWh_d", "contratosValidos_MWh_d"),

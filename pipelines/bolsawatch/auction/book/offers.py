@@ -60,12 +60,13 @@ def read_sells(
                 block = block_name(text(row, "block"))
                 hours = len(blocks[block]) if block in blocks else 1  # Validation voids an unknown block.
                 unit_kwh = Fraction(1) if unit == "kwh" else hourly_mwh * KWH_PER_MWH * hours
+                least = number(row, f"min_{unit}") if row.text(f"min_{unit}") else 0
                 offers.append(
                     SellOffer(
                         **common,
                         block=block,
                         max_kwh=number(row, f"max_{unit}") * unit_kwh,
-                        min_kwh=Fraction(row.number(f"min_{unit}") or 0) * unit_kwh,
+                        min_kwh=least * unit_kwh,
                         unit_kwh=unit_kwh,
                         links=_links(row, ids),
                     )

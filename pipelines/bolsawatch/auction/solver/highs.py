@@ -6,8 +6,8 @@ from statistics import median
 import highspy
 
 from bolsawatch.auction.market import ARRIVAL_STEP
-from bolsawatch.auction.model import LinkKind
-from bolsawatch.auction.solver.problem import Choices, Deadline, Problem, TimeLimitReached
+from bolsawatch.auction.model import LinkKind, TimeLimitReached
+from bolsawatch.auction.solver.problem import Choices, Deadline, Problem
 
 _STEP = float(ARRIVAL_STEP)
 _TYPICAL_OFFER = 100  # Energy is scaled to this, because the solver's tolerances are absolute.

@@ -8,14 +8,10 @@ from math import lcm
 
 from bolsawatch.auction.chains import Chain, find_chains
 from bolsawatch.auction.market import ARRIVAL_STEP, Market
-from bolsawatch.auction.model import Award
+from bolsawatch.auction.model import Award, TimeLimitReached
 
 Choices = Mapping[int, int]  # 1 for a sell offer that is awarded, 0 for one that is not. Others are open.
 Quantity = int | Fraction
-
-
-class TimeLimitReached(Exception):
-    """The optimum was not proven in the time allowed."""
 
 
 @dataclass(frozen=True)

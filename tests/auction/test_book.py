@@ -1,0 +1,171 @@
+import csv
+import io
+import random
+import re
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from bolsawatch.auction.book import layout
+from bolsawatch.auction.book.files import read_book_files
+from bolsawatch.auction.book.reader import parse_book
+from bolsawatch.auction.book.template import template
+from bolsawatch.auction.model import Book, Link, LinkKind
+from bolsawatch.errors import InputError
+from bolsawatch.formats.tables import read_sheets
+from bolsawatch.sample.book import write_book
+from tests.formats.saved import workbook
+
+BUYS = "nombre,ID_oferta,energiaMax_MWh_d,precio_COP_kWh\nA,C1,43.17,142.94\nB,C2,10,150\n"
+SELLS = "nombre,ID_oferta,bloque,energiaMax_MWh_d,energiaMin_MWh_d,precio_COP_kWh\nP,V1,B1,61,30.5,114.88\n"
+
+
+def read(**tables):
+    tables = {"ofertasCompra": BUYS, "ofertasVenta": SELLS} | tables
+    return parse_book({f"{name}.csv": text.encode() for name, text in tables.items() if text is not None})
+
+
+def as_rows(text):
+    """The cells of a CSV text, with numbers as numbers."""
+    rows = csv.reader(io.StringIO(text))
+    return [[float(cell) if re.fullmatch(r"[0-9.]+", cell) else cell for cell in row] for row in rows]
+
+
+def without_places(book):
+    sides = ("buys", "sells", "voluntary_buys")
+    return replace(book, **{s: tuple(replace(o, where="") for o in getattr(book, s)) for s in sides})
+
+
+@pytest.mark.parametrize(
+    ("header", "amounts"),
+    [
+        ("energiaMax_MWh_d,energiaMin_MWh_d", "61,30.5"),
+        ("Venta_Max,VENTA_MIN", "427000,213500"),
+        ("Venta máxima (kWh-bloque),Venta mínima (kWh - bloque)", "427000,213500"),
+        ("numPaquetesMax,numPaquetesMin", "122,61"),
+    ],
+)
+def test_the_header_says_the_unit(header, amounts):
+    sells = f"Nombre,ID_oferta,Bloque,{header},Precio (COP$/kWh)\nP,V1,1,{amounts},114.88\n"
+    book = read(ofertasVenta=sells, parametros="parametro,valor\ntamanoPaquete_MWh,0.5\n")
+    assert (book.sells[0].max_kwh, book.sells[0].min_kwh, book.sells[0].block) == (427_000, 213_500, "B1")
+    assert [(offer.max_kwh, offer.arrival) for offer in book.buys] == [(43_170, 1), (10_000, 2)]
+
+
+def test_upmes_workbook_keeps_its_parameters_in_cells():
+    sheets = {
+        "ofertasCompra": BUYS,
+        "ofertasVenta": SELLS.replace("energiaMax_MWh_d,energiaMin_MWh_d", "numPaquetesMax,numPaquetesMin"),
+        "bloques": "bloques,pi,pf\nB2,7,18\nB1,1,6\nB3,19,24",
+        "proyectosGeneracion": "nombre,capacidadMaxima_MW,factorPlanta,empresa\nP,80,0.57,E",
+        "Notas": "anything",
+    }
+    control = "\n" * 9 + f"{',' * 8}0.5,,,,,200\n\n{',' * 13}12.5\n\n{',' * 13}210"  # I10, N10, N12, N14
+    rows = {name: as_rows(text) for name, text in {"EJECUTAR": control, **sheets}.items()}
+    book = parse_book({"SubastaCLPE.xlsm": workbook(**rows)})
+    assert (book.average_cap, book.individual_cap, book.target_kwh) == (200, 210, 12_500)
+    assert book.sells[0].max_kwh == 61 * 500 * 6
+    assert (book.projects["P"].capacity_kw, book.projects["P"].mean_daily_kwh) == (80_000, 1_094_400)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_book_from_a_colombian_spreadsheet_reads_like_a_clean_one(tmp_path, seed):
+    rng = random.Random(seed)
+    clean = read_book_files(write_book(tmp_path, seed=seed))
+    saved = {}
+    for name, data in clean.items():
+        header, *rows = csv.reader(io.StringIO(data.decode()))
+        lines = ["Subasta CLP", "", ";".join(f" {cell.upper()} " for cell in header)]
+        lines += [";".join(cell.replace(".", ",") for cell in row) for row in rows]
+        encoding = rng.choice(["cp1252", "utf-16", "utf-8-sig"])
+        saved[name.upper()] = "\r\n".join([*lines, ";;", ""]).encode(encoding)
+    as_workbook = {
+        "book.xlsx": workbook(**{name[:-4]: as_rows(data.decode()) for name, data in clean.items()})
+    }
+    as_workbooks = {
+        f"{name[:-4]}.xlsx": workbook(Hoja1=as_rows(data.decode())) for name, data in clean.items()
+    }
+    for files in (saved, as_workbook, as_workbooks):
+        assert without_places(parse_book(files)) == without_places(parse_book(clean))
+
+
+def test_links_match_whatever_their_case_and_a_dash_is_no_link_and_no_controller():
+    book = read(
+        ofertasVenta="nombre,ID_oferta,bloque,Venta_Max,precio,Simultánea,Excluyente\n"
+        "P,V1,B1,5,9,-,N/A\nP,V2,b 2,5,9,v1,0\n",
+        proyectos="nombre,controlante,bloquesPermitidos\nP,-,1 y B2\n",
+    )
+    assert [offer.links for offer in book.sells] == [(), (Link(LinkKind.SIMULTANEOUS, "V1"),)]
+    assert (book.projects["P"].controller, book.projects["P"].blocks) == ("", ("B1", "B2"))
+
+
+def test_a_shared_place_of_arrival_is_flagged():
+    book = read(ofertasCompra="nombre,ID_oferta,Compra_max,precio,Orden de llegada\nA,C1,1,1,4\nA,C2,1,1,4\n")
+    assert [(notice.code, notice.facts) for notice in book.notices] == [
+        ("shared_arrival", {"others": ["C1", "C2"]})
+    ]
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"ofertasVenta": None}, "lacks a table named ofertasVenta or vendedores"),
+        ({"compradores": BUYS}, "hold the same table"),
+        ({"parametro": "parametro,valor\n"}, "Name it parametros"),
+        ({"parametros": ""}, "parametros.csv is empty"),
+        ({"parametros": "parametro,valor\ntopePromedio,1\n"}, "line 2.*Did you mean topeMaximoPromedio"),
+        ({"parametros": "parametro,valor\ntopeMaximoPromedio,0\n"}, "line 2.*above zero"),
+        ({"parametros": "parametro,valor\ndemandaObjetivo,1\ndemandaObjetivo,2\n"}, "line 3.*another value"),
+        ({"parametros": "parametro,valor\nhorasB1,6\n"}, "come to 23 hours"),
+        ({"bloques": "bloques,pi,pf\nB1,1,7\nB2,7,24\n"}, "cover hours 1 to 24 once"),
+        (
+            {"bloques": "bloques,pi,pf\nB1,1,24\n", "parametros": "parametro,valor\nhorasB1,7\n"},
+            "different hours",
+        ),
+        ({"ofertasCompra": BUYS + "A,c1,1,1\n"}, "line 4.*already on line 2"),
+        ({"ofertasCompra": BUYS + "A,C3,1,\n"}, "line 4.*is empty"),
+        ({"ofertasCompra": BUYS + "A,C3,1e30,1\n"}, "line 4.*beyond the limit"),
+        ({"ofertasCompra": "nombre;ID_oferta;Compra_max;precio\nA;C1;1.480;150\n"}, "line 2.*ambiguous"),
+        ({"ofertasCompra": "nombre,ID_oferta,precio\n"}, "no column for the maximum quantity"),
+        (
+            {"ofertasCompra": "nombre,ID_oferta,Compra_max,precio,ordenLlegada\nA,C1,1,1,1\nA,C2,1,1,\n"},
+            "line 3",
+        ),
+        ({"ofertasVenta": SELLS.replace("energiaMin_MWh_d", "Venta_Min")}, "different units"),
+        ({"ofertasVenta": "nombre,ID_oferta,bloque,numPaquetesMax,precio\n"}, "does not give their size"),
+        ({"proyectos": "nombre,factorPlanta\nP,57\n"}, "line 2.*above 1"),
+        ({"proyectos": "nombre,bloques\nP,B7\n"}, "line 2.*unknown block"),
+        ({"comercializadores": "nombre,demandaMedia_MWh_d\nA,-1\n"}, "line 2.*negative"),
+        ({"ofertasCompra": BUYS + "A,C,1,1\n" * layout.MAX_BUY_OFFERS}, "the limit is 2,000"),
+        ({"ofertasVenta": SELLS + "P,V,B1,2,1,1\n" * layout.MAX_SELL_OFFERS}, "the limit is 5,000"),
+    ],
+)
+def test_what_cannot_be_read_is_refused_with_its_place(tables, message):
+    with pytest.raises(InputError, match=message):
+        read(**tables)
+
+
+def test_every_unreadable_row_is_listed_at_once():
+    with pytest.raises(InputError) as refusal:
+        read(ofertasCompra=BUYS + "A,C3,x,1\nA,C4,1,nan\n", ofertasVenta=SELLS + ",V2,B1,2,1,1\n")
+    places = [line.split(":")[0] for line in sorted(str(refusal.value).splitlines())]
+    assert places == ["ofertasCompra.csv, line 4", "ofertasCompra.csv, line 5", "ofertasVenta.csv, line 3"]
+
+
+def test_a_folder_may_hold_other_files_or_just_the_workbook(tmp_path):
+    (tmp_path / "libro.xlsx").write_bytes(template())
+    (tmp_path / "~$libro.xlsx").write_text("lock")
+    assert list(read_book_files(tmp_path)) == ["libro.xlsx"]
+    (tmp_path / "contracts.csv").write_text('"')
+    assert len(read_book_files(write_book(tmp_path))) == 6
+
+
+def test_the_template_is_an_empty_book_that_reads_once_filled_in():
+    assert parse_book({"book.xlsx": template()}) == Book(buys=(), sells=())
+    headers = {sheet.name: ",".join(sheet.rows[1]) for sheet in read_sheets("book.xlsx", template())}
+    book = read(
+        ofertasVenta=headers["ofertasVenta"] + "\nP,V1,B2,6.5,1,100,,,,1\n",
+        comercializadores=headers["comercializadores"] + "\nA,1,2,0.5\n",
+    )
+    assert (book.sells[0].max_kwh, book.retailers["A"].contracted_kwh) == (65_000, Fraction(500))
