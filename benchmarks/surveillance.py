@@ -26,11 +26,15 @@ import duckdb, sys
 with duckdb.connect(sys.argv[1]) as connection:
     connection.execute('''
         CREATE TABLE availability AS
-        SELECT filename, trim(fields[1]) AS unit, unnest(range(1, 25)) AS hour,
+        SELECT day, trim(fields[1]) AS unit, unnest(range(1, 25)) AS hour,
             unnest(fields[3:])::DECIMAL(18, 4) AS mw
-        FROM (SELECT filename, string_split(unnest(string_split(content, chr(13) || chr(10))), ',') AS fields
-              FROM read_text(?))
-        WHERE trim(fields[2]) = 'D'
+        FROM (
+            SELECT day, string_split(line, ',') AS fields
+            FROM (SELECT content[25:34]::DATE AS day,
+                    unnest(string_split(content, chr(13) || chr(10))) AS line
+                  FROM read_text(?))
+            WHERE contains(line, ', D,')
+        )
     ''', [sys.argv[2]])
 """
 

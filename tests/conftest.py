@@ -32,3 +32,11 @@ def demo_home(demo_market, tmp_path_factory):
     chosen = load_settings(home, source=[str(demo_market / "xm")], reference=demo_market / "reference")
     assert not pipeline.run(chosen, clock.days_between(DEMO_DAY - timedelta(days=9), DEMO_DAY)).stops
     return home
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    """The hand-sized market, with every file for its day. Nothing has been run."""
+    from tests.tiny import Tiny
+
+    return Tiny(tmp_path).complete()

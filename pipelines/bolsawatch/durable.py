@@ -1,7 +1,6 @@
 """Writing files so that a crash leaves the old content or the new, never a part."""
 
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +14,9 @@ def write_file(path: Path, data: bytes, *, sync: bool = True) -> None:
 @contextmanager
 def replacing(path: Path, *, sync: bool = True) -> Iterator[Path]:
     """A path to write, which then replaces the file in one step. With `sync`, it survives a power cut."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = path.with_name(f".{os.urandom(8).hex()}.partial")
+    if not path.parent.is_dir():
+        path.parent.mkdir(parents=True, exist_ok=True)
     try:
         yield partial
         if sync:

@@ -81,6 +81,8 @@ def _parse(key: str, raw: object, base: Path, where: str) -> object:
     if key not in _PARSERS:
         nearest = difflib.get_close_matches(key.lower(), _PARSERS, n=1, cutoff=0)[0]
         raise InputError(f"{where} is not a setting. Did you mean {nearest}?")
+    if isinstance(raw, dict):
+        raise InputError(f"{where} must be written as {key} = value, not as a [{key}] section.")
     try:
         return _PARSERS[key](raw, base)
     except ValueError as error:

@@ -7,6 +7,8 @@
 CREATE OR REPLACE TEMP MACRO name_key(name) AS
     upper(strip_accents(replace(replace(replace(name, ' ', ''), chr(160), ''), chr(9), '')));
 
+CREATE OR REPLACE TEMP MACRO hours() AS range(1, 25)::INTEGER[];
+
 CREATE OR REPLACE TEMP MACRO for_display(total, terms) AS (total::DOUBLE / terms)::DECIMAL(18, 9);
 
 CREATE OR REPLACE TEMP MACRO version_rank(version) AS

@@ -1,8 +1,10 @@
 -- Which resource each line of OFEI belongs to. No field ties a unit to its plant, so tables must.
 
 CREATE OR REPLACE TEMP TABLE ofei_line AS
-SELECT operating_day, ofei.*, name_key(name) AS key
-FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id;
+WITH line AS (
+    SELECT operating_day, ofei.* EXCLUDE (mw) FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id
+)
+FROM line JOIN (SELECT name, name_key(name) AS key FROM (SELECT DISTINCT name FROM line)) USING (name);
 
 -- Prices, fuels and configurations are declared under the plant's own name.
 CREATE OR REPLACE TEMP TABLE named_plant AS

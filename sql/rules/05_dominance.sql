@@ -2,22 +2,25 @@
 
 -- Rows of 24 MW values that add up to the market: each unit, or a plant's largest configuration in each hour.
 CREATE OR REPLACE TEMP TABLE supply AS
-WITH largest_configuration AS (
+WITH counted AS NOT MATERIALIZED (
+    SELECT operating_day, resource, declaration.type = 'DISCONF' AS is_configuration, mw
+    FROM declaration JOIN store.ofei USING (file_id, line) WHERE is_counted
+), largest_configuration AS (
     SELECT operating_day, resource, hour, max(mw) AS mw
     FROM (
-        SELECT operating_day, resource, unnest(range(1, 25)) AS hour, unnest(mw) AS mw
-        FROM declaration WHERE type = 'DISCONF'
+        SELECT operating_day, resource, unnest(hours()) AS hour, unnest(mw) AS mw
+        FROM counted WHERE is_configuration
     )
     GROUP BY ALL
 )
-SELECT operating_day, resource, mw FROM declaration WHERE type = 'D' AND is_counted
+SELECT operating_day, resource, mw FROM counted WHERE NOT is_configuration
 UNION ALL
 SELECT operating_day, resource, list(mw ORDER BY hour) FROM largest_configuration GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE market AS
 WITH available AS (
-    SELECT operating_day, hour::INTEGER AS hour, sum(mw)::DECIMAL(18, 10) AS available_mw
-    FROM (SELECT operating_day, unnest(range(1, 25)) AS hour, unnest(mw) AS mw FROM supply)
+    SELECT operating_day, hour, sum(mw)::DECIMAL(18, 10) AS available_mw
+    FROM (SELECT operating_day, unnest(hours()) AS hour, unnest(mw) AS mw FROM supply)
     GROUP BY ALL
 )
 SELECT
@@ -30,13 +33,19 @@ JOIN store.pronsin
     ON pronsin.file_id = pronsin_file_id AND pronsin.day = operating_day AND pronsin.hour = available.hour;
 
 CREATE OR REPLACE TEMP TABLE entity_hour AS
-WITH offered AS (
-    SELECT operating_day, level, entity, hour::INTEGER AS hour, coalesce(sum(mw), 0) AS offered_mw
+WITH holder AS MATERIALIZED (
+    -- Numbered, because summing by a number is twice as quick as by names.
+    SELECT *, row_number() OVER (ORDER BY operating_day, level, entity)::INTEGER AS holder_id
+    FROM (SELECT DISTINCT operating_day, level, entity FROM holding)
+), offered AS (
+    SELECT holder_id, hour, coalesce(sum(mw), 0) AS offered_mw
     FROM (
-        SELECT operating_day, level, entity, unnest(range(1, 25)) AS hour, unnest(mw) AS mw
-        FROM holding LEFT JOIN supply USING (operating_day, resource)
+        SELECT holder_id, unnest(hours()) AS hour, unnest(mw) AS mw
+        FROM holding JOIN holder USING (operating_day, level, entity) LEFT JOIN supply USING (operating_day, resource)
     )
     GROUP BY ALL
 )
-SELECT offered.* REPLACE (offered_mw::DECIMAL(18, 10) AS offered_mw), offered_mw > pivotal_above_mw AS is_pivotal
-FROM offered JOIN market USING (operating_day, hour);
+SELECT
+    operating_day, level, entity, hour, offered_mw::DECIMAL(18, 10) AS offered_mw,
+    offered_mw > pivotal_above_mw AS is_pivotal
+FROM offered JOIN holder USING (holder_id) JOIN market USING (operating_day, hour);

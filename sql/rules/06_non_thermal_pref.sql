@@ -63,11 +63,11 @@ QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY month DESC, publi
 CREATE OR REPLACE TEMP TABLE non_thermal_pref AS
 WITH window_sum AS (
     SELECT
-        operating_day, hour::INTEGER AS hour, count(*)::INTEGER AS terms,
+        operating_day, hour, count(*)::INTEGER AS terms,
         if(count(price) = count(*), sum(price + correction_cop_kwh), NULL) AS price_total,
         bool_or(choice <> 'prescribed') AS has_stand_in
     FROM (
-        SELECT operating_day, choice, correction_cop_kwh, unnest(range(1, 25)) AS hour, unnest(price_cop_kwh) AS price
+        SELECT operating_day, choice, correction_cop_kwh, unnest(hours()) AS hour, unnest(price_cop_kwh) AS price
         FROM price_term
     )
     GROUP BY ALL

@@ -24,7 +24,9 @@ WITH peak AS (
         operating_day, resource, min(agent) AS agent,
         max(list_max(mw)) FILTER (type = 'DISCONF') AS configuration_mw,
         sum(list_max(mw)) FILTER (type = 'D') AS unit_mw
-    FROM declaration SEMI JOIN (FROM named_plant WHERE has_configurations) USING (operating_day, resource)
+    FROM declaration
+    SEMI JOIN (FROM named_plant WHERE has_configurations) USING (operating_day, resource)
+    JOIN (SELECT file_id, line, mw FROM store.ofei) USING (file_id, line)
     GROUP BY operating_day, resource
 )
 SELECT operating_day, 'plant_without_units', resource, NULL FROM plant_without_units

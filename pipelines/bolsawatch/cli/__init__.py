@@ -1,23 +1,20 @@
 """The command line. Commands import what they need when they run, so that `--help` stays quick."""
 
 import errno
-import importlib
 import io
-import pkgutil
 import sys
 from typing import NoReturn
 
 import typer
 
+from bolsawatch.cli import auction, audit, check, demo, init, notify, report, run, status, warehouse, what_if
 from bolsawatch.errors import BolsawatchError
 from bolsawatch.reports.plain_text import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for _module in pkgutil.iter_modules(__path__):
-    _commands = getattr(importlib.import_module(f"{__name__}.{_module.name}"), "app", None)
-    if _commands is not None:
-        app.add_typer(_commands)
+for _commands in (demo, init, check, run, status, report, notify, audit, what_if, warehouse, auction):
+    app.add_typer(_commands.app)
 
 
 @app.callback()

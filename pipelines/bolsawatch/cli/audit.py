@@ -51,11 +51,10 @@ def verify(
         tables = ", ".join(f"{count} rows of {table}" for table, count in result.differences.items())
         is_other_code = result.code_version != rules.code_version()
         made_by = f" It was made by bolsawatch {result.code_version}." if is_other_code else ""
-        say(
-            f"{result.day} revision {result.revision}: {f'DIFFERENT in {tables}' if tables else 'identical'}.{made_by}"
-        )
+        finding = f"DIFFERENT in {tables}" if tables else "identical"
+        say(f"{result.day} revision {result.revision}: {finding}.{made_by}")
     if different := sum(bool(result.differences) for result in results):
         raise InputError(
-            f"{different} of {len(results)} revisions differ from what the archive gives. If the warehouse was "
+            f"{different} of {len(results)} revisions differ from the archive's. If the warehouse was "
             "edited, run `bolsawatch rebuild`; if a newer release corrected a rule, run those days again."
         )

@@ -86,10 +86,9 @@ def print_findings(settings: Settings, outcome: "Outcome") -> None:
         say("Days by finding: " + ", ".join(f"{finding} {count}" for finding, count in findings) + ".")
         return
     for summary in summaries:
-        state = "" if summary["operating_day"] in revised else ", unchanged"
-        say(
-            f"{summary['operating_day']} (revision {summary['revision']}{state}): {finding_text(summary, 'en')}"
-        )
+        day = summary["operating_day"]
+        state = "" if day in revised else ", unchanged"
+        say(f"{day} (revision {summary['revision']}{state}): {finding_text(summary, 'en')}")
 
 
 def _span(days: Sequence[date]) -> str:

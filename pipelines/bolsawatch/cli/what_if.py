@@ -46,7 +46,7 @@ def what_if(
     ] = None,
     home: Home = None,
 ) -> None:
-    """Test stored days again under other conditions. Analysis only: it stores no verdict and sends no mail."""
+    """Test stored days again under other conditions. Analysis only: it stores and sends nothing."""
     from bolsawatch.reports.export import write_frame
     from bolsawatch.reports.formatting import hours_text
     from bolsawatch.reports.plain_text import table

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from bolsawatch.formats.text import decode
+from bolsawatch.formats.text import characters
 
 HOURS = 24
 MW = pl.Decimal(18, 10)
@@ -37,7 +37,9 @@ class Batch:
     def __init__(self, files: Sequence[RawFile]) -> None:
         self._ids = [file.file_id for file in files]
         self._problems: dict[int, tuple[int, str]] = {}
-        texts = [decode(file.data) for file in files]
+        # Stripping each line takes care of CRLF at a fraction of the cost of replacing it.
+        texts = [characters(file.data) for file in files]
+        texts = [text if "\n" in text else text.replace("\r", "\n") for text in texts]
         for file_id, text in zip(self._ids, texts, strict=True):
             if problem := _not_data(text):
                 self._problems[file_id] = (1, problem)

@@ -12,11 +12,15 @@ _MARKS = (
 
 def decode(data: bytes) -> str:
     """Read UTF-8, UTF-16 or cp1252, without the byte-order mark and with `\\n` for every line end."""
-    text = _characters(data).lstrip("\ufeff")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return characters(data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _characters(data: bytes) -> str:
+def characters(data: bytes) -> str:
+    """The same, with the line ends left as they are."""
+    return _with_mark(data).lstrip("\ufeff")
+
+
+def _with_mark(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")

@@ -24,7 +24,7 @@ _CHOICES = {
 }
 _BASES = {
     "own_cost": "the plant's own cost of d-2 in TX1",
-    "earlier_cost": "no cost on d-2, so the latest earlier day with one, in its latest version published by d+1",
+    "earlier_cost": "no cost on d-2, so the latest earlier one, in its latest version published by d+1",
     "technology_average": "no cost on file, so the mean of the plants of its technology that have one",
     "zero_cost": "no cost on file for it or for any plant of its technology, so CSC and CTC are zero",
 }
@@ -105,7 +105,7 @@ def _document(day: _Day, subject: str, sections: Sequence[Iterator[str]]) -> str
 def _verdicts(day: _Day, resources: Sequence[str], hours: Sequence[int] = range(1, 25)) -> Iterator[str]:
     yield "Verdict (COP/kWh; an offer fails if it is above PREF)"
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    reasons = set()
+    reasons: set[str] = set()
     for row in day.where("conduct"):
         if row["resource"] in resources and row["hour"] in hours:
             verdict = row["verdict"] + (" (provisional)" if row["is_provisional"] else "")
@@ -143,7 +143,8 @@ def _control(day: _Day, holdings: Sequence[Row]) -> Iterator[str]:
         declared = day.where("declaration", resource=resource)
         path = control_path(day.where("control"), level, entity, resource, {row["agent"] for row in declared})
         steps = [
-            f"controls {link['controlled']} since {link['in_force_from']} ({day.cite([link['line']], kind='control')})"
+            f"controls {link['controlled']} since {link['in_force_from']} "
+            f"({day.cite([link['line']], kind='control')})"
             for link in path
         ]
         if not path or path[-1]["controlled_type"] != "resource":
@@ -179,7 +180,8 @@ def _non_thermal_pref(day: _Day, hours: Sequence[int]) -> Iterator[str]:
             trsm = day.cite(
                 [row["cere_line"], row["cee_line"]], kind="trsm", file_day=row["price_day"].replace(day=1)
             )
-            yield f"      less CERE {cell_text(row['cere_cop_kwh'])}, plus CEE {cell_text(row['cee_cop_kwh'])} ({trsm})"
+            cere, cee = cell_text(row["cere_cop_kwh"]), cell_text(row["cee_cop_kwh"])
+            yield f"      less CERE {cere}, plus CEE {cee} ({trsm})"
     for row in day.where("cro1"):
         source = day.cite([row["line"]], kind="cro1")
         yield f"  CRO1 of {row['cro1_month']:%Y-%m}: {cell_text(row['cro1_cop_kwh'])} ({source})"

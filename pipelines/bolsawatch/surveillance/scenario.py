@@ -36,7 +36,8 @@ def checked(scenario: Scenario, warehouse: Connection, first: date, last: date) 
 
     def names(expression: str, view: str, condition: str = "true") -> list[str]:
         query = f"""SELECT list(DISTINCT name) FROM (
-            SELECT unnest({expression}) AS name FROM {view} WHERE operating_day BETWEEN ? AND ? AND {condition})"""
+            SELECT unnest({expression}) AS name FROM {view}
+            WHERE operating_day BETWEEN ? AND ? AND {condition})"""
         return value(warehouse, query, [first, last]) or []
 
     if any(isinstance(merger, str) or len(set(merger)) < 2 for merger in scenario.mergers):
@@ -54,7 +55,7 @@ def checked(scenario: Scenario, warehouse: Connection, first: date, last: date) 
             for name, price in scenario.offers.items()
         },
         **{
-            name: _number(number, f"The {name.replace('_', ' ')}", Decimal("0.01"), 100)  # type: ignore[arg-type]
+            name: _number(number, f"The {name.replace('_', ' ')}", Decimal("0.01"), 100)
             for name, number in figures.items()
             if number is not None
         },
@@ -93,7 +94,8 @@ def _alter_offers(
 ) -> None:
     lines = frame(
         warehouse,
-        f"""SELECT ofei_file_id AS file_id, line, resource, name, {_OFFER_NAME} AS offer_name, type, is_counted
+        f"""SELECT ofei_file_id AS file_id, line, resource, name, {_OFFER_NAME} AS offer_name,
+                type, is_counted
             FROM declaration JOIN main.revision USING (operating_day) JOIN store.day_term USING (revision_id)
             WHERE operating_day BETWEEN ? AND ?""",
         [days[0], days[-1]],
@@ -127,8 +129,9 @@ def _merge(
     for members in mergers:
         links = frame(
             warehouse,
-            """SELECT DISTINCT $file_id AS file_id, 0 AS line, $parent AS controller, 'parent' AS controller_type,
-                   entity AS controlled, level AS controlled_type, $first - 30 AS declared_on
+            """SELECT DISTINCT $file_id AS file_id, 0 AS line, $parent AS controller,
+                   'parent' AS controller_type, entity AS controlled, level AS controlled_type,
+                   $first - 30 AS declared_on
                FROM holding WHERE operating_day BETWEEN $first AND $last AND entity IN $members""",
             {
                 "file_id": _MERGER_FILE_ID,

@@ -11,16 +11,13 @@ from bolsawatch.errors import InputError
 from bolsawatch.settings import KINDS
 from bolsawatch.surveillance import rules
 from bolsawatch.warehouse import archive, schema
-from bolsawatch.warehouse.database import Connection, Row, append, connect, frame, rows
+from bolsawatch.warehouse.database import Connection, Row, append, frame, rows
 from bolsawatch.warehouse.load import load_reference_file, load_xm_files
 
 
 def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run: Row) -> Connection:
     """Read again, from their archived bytes, the files that the run had in hand for these days."""
-    scratch = connect()
-    schema.initialise(scratch)
-    schema.migrate(scratch, schema.latest_version())
-    schema.create_views(scratch)
+    scratch = schema.in_memory()
     append(scratch, "store.run", frame(warehouse, "FROM store.run WHERE run_id = ?", [run["run_id"]]))
 
     references = rows(warehouse, "FROM store.file WHERE file_id IN ?", [run["reference_file_ids"]])

@@ -53,7 +53,8 @@ def _verify_days(warehouse: Connection, home: Path, run: Row, days: Sequence[dat
             )
             unequal = again.execute(f"""
                 SELECT operating_day, count(*)
-                FROM ((FROM stored EXCEPT ALL {by_day}) UNION ALL ({by_day} EXCEPT ALL FROM stored)) GROUP BY ALL
+                FROM ((FROM stored EXCEPT ALL {by_day}) UNION ALL ({by_day} EXCEPT ALL FROM stored))
+                GROUP BY ALL
             """).fetchall()
             for day, count in unequal:
                 differences[day][table] = count

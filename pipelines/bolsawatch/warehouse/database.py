@@ -70,7 +70,7 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
     if len(new_rows) == 0:
         return
     if not isinstance(new_rows, pl.DataFrame):
-        new_rows = pl.DataFrame(new_rows, infer_schema_length=None)
+        new_rows = pl.DataFrame({name: [row[name] for row in new_rows] for name in new_rows[0]}, strict=False)
         # DuckDB cannot take Polars' Null type, which a column without any value gets.
         new_rows = new_rows.drop(name for name, dtype in new_rows.schema.items() if dtype == pl.Null)
     connection.register("new_rows", _ArrowStream(new_rows))

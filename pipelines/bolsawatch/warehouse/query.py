@@ -25,8 +25,9 @@ def select(home: Path, query: str, parameters: Parameters = ()) -> Iterator[duck
     """The query's result, to be read inside the block."""
     with publish.read(home) as connection:
         try:
-            statements = connection.extract_statements(query)
-            if len(statements) != 1 or statements[0].type not in _READING:
+            kinds = [statement.type for statement in connection.extract_statements(query)]
+            # PIVOT first creates a temporary type. The connection itself refuses any lasting change.
+            if not kinds or kinds[-1] not in _READING or set(kinds[:-1]) - {duckdb.StatementType.CREATE}:
                 raise InputError("Give one query that only reads, such as SELECT, DESCRIBE or SHOW TABLES.")
             yield connection.sql(query, params=parameters or None)
         except duckdb.Error as error:

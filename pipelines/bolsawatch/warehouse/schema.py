@@ -10,7 +10,7 @@ from typing import NamedTuple
 from bolsawatch import sqlfiles
 from bolsawatch.errors import InputError
 from bolsawatch.warehouse import dictionary
-from bolsawatch.warehouse.database import Connection, rows
+from bolsawatch.warehouse.database import Connection, connect, rows
 
 
 class State(NamedTuple):
@@ -29,6 +29,15 @@ def initialise(connection: Connection) -> None:
         CREATE SCHEMA meta;
         CREATE TABLE meta.state AS SELECT 0 AS schema_version, 0 AS journal_position, '' AS views_hash
     """)
+
+
+def in_memory() -> Connection:
+    """An empty warehouse that lives only as long as its connection."""
+    connection = connect()
+    initialise(connection)
+    migrate(connection, latest_version())
+    _create_views(connection)
+    return connection
 
 
 def state(connection: Connection) -> State:
@@ -61,12 +70,12 @@ def upgrade(connection: Connection) -> None:
     if is_current(state(connection)):
         return
     migrate(connection, latest_version())
-    create_views(connection)
+    _create_views(connection)
     dictionary.comment_views(connection)
     connection.execute("UPDATE meta.state SET views_hash = ?", [_views_hash()])
 
 
-def create_views(connection: Connection) -> None:
+def _create_views(connection: Connection) -> None:
     for script in sqlfiles.read_all("views/*.sql"):
         connection.execute(script)
 

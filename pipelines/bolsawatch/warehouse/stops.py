@@ -55,7 +55,8 @@ def refused_files(connection: Connection, home: Path, batches: Sequence[str]) ->
     """The files of these batches that were refused, unless a sound copy came after them."""
     refused = rows(
         connection,
-        """SELECT kind, origin, sha256, size_bytes, problem FROM store.file_fetch JOIN store.file USING (file_id)
+        """SELECT kind, origin, sha256, size_bytes, problem
+           FROM store.file_fetch JOIN store.file USING (file_id)
            WHERE list_contains(?::VARCHAR[], batch)
            QUALIFY fetch_id = max(fetch_id) OVER (PARTITION BY kind, day, version, agent)
                AND problem IS NOT NULL

@@ -1,7 +1,4 @@
-"""`init` and `demo`: a first home."""
-
-from pathlib import Path
-from typing import Annotated
+"""`init`: a first home."""
 
 import typer
 
@@ -10,19 +7,6 @@ from bolsawatch.cli.printing import say
 from bolsawatch.settings import SETTINGS_FILE, SETTINGS_TEMPLATE, load_settings
 
 app = typer.Typer()
-
-
-@app.command()
-def demo(
-    home: Annotated[Path, typer.Option(help="Folder to fill. BOLSAWATCH_* variables are ignored.")] = Path(
-        "bolsawatch-demo"
-    ),
-) -> None:
-    """Test a month of a fictional market and clear a fictional auction. Needs no network."""
-    from bolsawatch.sample.demo import run_demo
-
-    for line in run_demo(home.absolute()):
-        say(line)
 
 
 @app.command()

@@ -1,0 +1,84 @@
+"""`demo`: the whole product on a fictional market."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bolsawatch.cli.printing import say
+from bolsawatch.errors import InputError
+from bolsawatch.settings import LANGUAGES, SETTINGS_FILE, Settings
+
+app = typer.Typer()
+
+_SETTINGS = '# The home of `bolsawatch demo`. The market is fictional.\nsource = "xm"\n'
+
+
+@app.command()
+def demo(
+    home: Annotated[Path, typer.Option(help="Folder to fill.")] = Path("bolsawatch-demo"),
+) -> None:
+    """Test a month of a fictional market and clear a fictional auction. It ignores your own settings."""
+    from bolsawatch import clock, durable, pipeline
+    from bolsawatch.auction.run import clear_book
+    from bolsawatch.reports.daily import write_daily_reports
+    from bolsawatch.reports.period import write_period_reports
+    from bolsawatch.sample.book import write_book
+    from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY, write_market
+
+    folder = home.absolute()
+    _claim(folder)
+    durable.write_file(folder / SETTINGS_FILE, _SETTINGS.encode())
+    write_market(folder, DEMO_FIRST_DAY, DEMO_DAY)
+    settings = Settings(home=folder, reference=folder / "reference", source=(str(folder / "xm"),))
+    outcome = pipeline.run(settings, clock.days_between(DEMO_FIRST_DAY, DEMO_DAY))
+    say(f"Tested {len(outcome.tested)} days of a fictional market, {DEMO_FIRST_DAY} to {DEMO_DAY}.\n")
+    failing = _tell_the_day(folder)
+
+    auction = clear_book(write_book(folder / "book"), folder / "reports" / "auction", home=folder)
+    say(f"\nAuction: {auction.summary}\n")
+    english, spanish, *_ = write_daily_reports(folder, DEMO_DAY, LANGUAGES)
+    period, *_ = write_period_reports(folder, DEMO_FIRST_DAY, DEMO_DAY, LANGUAGES)
+    say(f"Daily report:   {english}\n  in Spanish:   {spanish}")
+    say(f"Period report:  {period}\nAuction report: {auction.report}\n")
+    say(f"Try next: bolsawatch explain --day {DEMO_DAY} --resource {failing} --home {home}")
+
+
+def _claim(folder: Path) -> None:
+    """Fictional verdicts must never land among real ones."""
+    marker = folder / SETTINGS_FILE
+    is_demo = marker.is_file() and marker.read_bytes().startswith(_SETTINGS.encode())
+    if not is_demo and folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} holds other files. Give the demo an empty or new folder with --home.")
+
+
+def _tell_the_day(folder: Path) -> str:
+    """Prints the last day's finding. Returns a resource that failed."""
+    from bolsawatch.reports.formatting import hours_text
+    from bolsawatch.reports.wording import finding_text
+    from bolsawatch.warehouse import publish
+    from bolsawatch.warehouse.database import rows
+
+    with publish.read(folder) as connection:
+        (summary,) = rows(connection, "FROM day_summary ORDER BY operating_day DESC LIMIT 1")
+        day = summary["operating_day"]
+        pivotal = rows(
+            connection,
+            """SELECT entity, level, min(ior) AS ior, list(hour) AS hours FROM ior
+               WHERE operating_day = ? AND is_pivotal GROUP BY ALL ORDER BY ALL""",
+            [day],
+        )
+        verdicts = rows(
+            connection,
+            """SELECT verdict, count(*) AS offers, list(DISTINCT resource ORDER BY resource) AS resources
+               FROM conduct WHERE operating_day = ? AND verdict IN ('fail', 'pass')
+               GROUP BY ALL ORDER BY 1""",
+            [day],
+        )
+    say(f"{day}: {finding_text(summary, 'en')}")
+    for row in pivotal:
+        say(f"  {row['entity']} ({row['level']}): hours {hours_text(row['hours'])}, IOR {row['ior']:.3f}")
+    failed, passed = verdicts
+    say(f"  Failed: {failed['offers']} hourly offers, of {', '.join(failed['resources'])}")
+    say(f"  Passed: {passed['offers']} hourly offers, of {len(passed['resources'])} plants")
+    return str(failed["resources"][0])

@@ -1,0 +1,172 @@
+"""The commands as a person or a script uses them."""
+
+import csv
+import io
+import json
+import re
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+
+from bolsawatch import clock
+from bolsawatch.sample.market import DEMO_DAY
+from bolsawatch.settings import load_settings
+from tests.support import bolsawatch
+from tests.tiny import DAY, back, plant, usual_agents
+
+
+def test_help_loads_no_heavy_library():
+    result = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "bolsawatch", "--help"], capture_output=True, text=True
+    )
+    assert "what-if" in result.stdout
+    assert not re.search(
+        r"\| +(duckdb|polars|highspy|paramiko|requests|jinja2|airflow)$", result.stderr, re.M
+    )
+
+
+def test_run_alone_does_yesterday_with_the_homes_settings(tiny):
+    tiny.complete(clock.yesterday())
+    tiny.home.mkdir()
+    (tiny.home / "bolsawatch.toml").write_text(
+        'source = "../xm"\nreference = "../reference"\nlanguage = "es"'
+    )
+    result = bolsawatch(
+        "run", BOLSAWATCH_HOME=str(tiny.home), LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0"
+    )
+    assert result.returncode == 0, result.stderr
+    assert f"{clock.yesterday()} (revision 1): 1 entity was pivotal" in result.stdout
+    report = re.search("Report: (.*)", result.stdout)[1]
+    assert 'lang="es-CO"' in (tiny.home / report).read_text(encoding="utf-8")
+
+
+def test_a_range_goes_on_past_a_late_day_and_a_bad_one_and_revisit_comes_back(tiny):
+    late = bolsawatch(*tiny.arguments(back(1)), "--to", DAY)
+    assert late.returncode == 75
+    assert "Not tested: 2024-03-19. OFEI is not published yet" in late.stderr
+    assert "2024-03-20 (revision 1)" in late.stdout
+
+    tiny.ofei(back(2)).write_text("")
+    bad = bolsawatch(*tiny.arguments(back(2)), "--to", DAY)
+    assert bad.returncode == 1
+    assert "OFEI0318.txt, line 1: the file is empty" in bad.stderr
+
+    tiny.ofei(back(1))
+    tiny.trsd(back(2), "tx1", 200)
+    again = bolsawatch(*tiny.arguments(), "--revisit")
+    assert again.returncode == 0
+    assert "2024-03-19 (revision 1)" in again.stdout
+    status = bolsawatch("status", "--home", tiny.home).stdout
+    assert re.search(r"2024-03-18 +not tested +fix OFEI", status)
+    assert re.search(r"2024-03-19 +1 +incomplete .* missing_tdia", status)
+    assert (
+        "2024-03-20 revision 2: new inputs (trsd0318.tx1). Offer-hours changed: 24 from fail to pass"
+        in status
+    )
+
+
+def test_a_server_that_is_down_is_not_a_file_that_is_late(tiny):
+    arguments = ["run", "--day", DAY, "--home", tiny.home, "--source", "ftps://me:hunter2@127.0.0.1:1/"]
+    result = bolsawatch(*arguments, BOLSAWATCH_RETRIES="0")
+    assert result.returncode == 75
+    assert "is down or out of reach" in result.stderr
+    assert "hunter2" not in result.stderr + bolsawatch("status", "--home", tiny.home).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["run", "--day", "20/03/2024"], 2, "YYYY-MM-DD"),
+        (["run", "--day", "2024-03-20", "--to", "2024-03-01"], 2, "is before"),
+        (["run"], 2, "No source is set"),
+        (["run", "--source", "nowhere"], 1, "nowhere"),
+        (["sql", "SELECT 1"], 1, "no warehouse"),
+        (["explain"], 2, "--resource or --entity"),
+    ],
+)
+def test_mistakes_get_their_exit_status_and_no_traceback(tmp_path, arguments, status, message):
+    result = bolsawatch(*arguments, cwd=tmp_path)
+    assert (result.returncode, "Traceback" in result.stderr) == (status, False)
+    assert message in result.stderr
+
+
+def test_names_stay_text_in_every_output(tiny, tmp_path):
+    name = "=cmd|' /C calc'!A0 \"; DROP VIEW ior; -- \x1b[2J"
+    tiny.ofei(agents={name: plant("REPRESA", 1000, 150_000), "B": usual_agents()["RIBERA"]})
+    tiny.run()
+    query = [
+        "sql",
+        "SELECT entity, offered_mw, is_pivotal FROM ior ORDER BY ior LIMIT 1",
+        "--home",
+        tiny.home,
+    ]
+    as_json = json.loads(bolsawatch(*query, "--format", "json").stdout)
+    assert as_json == [{"entity": name, "offered_mw": 1000, "is_pivotal": True}]
+    as_csv = list(csv.reader(io.StringIO(bolsawatch(*query, "--format", "csv").stdout)))
+    assert as_csv[1] == [f"'{name}", "1000", "true"]
+    assert "\x1b" not in bolsawatch(*query).stdout
+
+    for file_format, reader, entity in (("parquet", pl.read_parquet, name), ("csv", pl.read_csv, f"'{name}")):
+        result = bolsawatch(
+            "export", "--all", "--format", file_format, "--out", tmp_path, "--home", tiny.home
+        )
+        assert result.returncode == 0, result.stderr
+        assert set(reader(tmp_path / f"ior.{file_format}")["entity"]) == {entity, "B"}
+
+
+def test_explain_cites_lines_that_hold_what_it_says(tiny):
+    tiny.control("GRUPO,parent,GRANDE,agent,2020-01-01,")
+    tiny.run()
+
+    def explain(*subject):
+        return bolsawatch("explain", "--day", DAY, *subject, "--home", tiny.home).stdout
+
+    thermal, hydro, group = (
+        explain("--resource", "caldera"),
+        explain("--resource", "Represa"),
+        explain("--entity", "grupo"),
+    )
+    assert re.search(r"CALDERA +220 +230 +pass +1–24", thermal)
+    assert "own_cost" in thermal
+    for label, number in (("CSC of CALDERA", "150"), ("CTC of CALDERA", "20"), (r"COM \(CMGA\)", "10")):
+        name, line = re.search(rf"{label} +{number} +2024-03-18 TX1 +(\S+):(\d+)", thermal).groups()
+        assert tiny.find(name).read_text("cp1252").splitlines()[int(line) - 1].endswith(f";{number}")
+    assert "2024-03-12  TX2  prescribed by the calendar (trsd0312.tx2:2 [" in hydro
+    assert "CRO1 of 2024-03: 1500 (cro1.csv:2 [" in hydro
+    assert tiny.rows("SELECT sha256 FROM evidence WHERE kind = 'ofei'")[0][0] in hydro
+    assert "GRUPO (parent) controls GRANDE since 2020-01-03 (control.csv:2 [" in group
+
+
+def test_what_if_and_verify(demo_home, tmp_path):
+    common = ["--day", DEMO_DAY, "--home", demo_home]
+    result = bolsawatch("what-if", "--demand-factor", "0.5", "--out", tmp_path, *common)
+    assert "not a legal verdict" in result.stdout
+    assert re.search(r"GRUPO TRAMONTAL +pivotal +not pivotal +19–21", result.stdout)
+    assert not pl.read_csv(tmp_path / "what_if_ior.csv")["is_pivotal"].any()
+    assert bolsawatch("verify", *common).stdout == f"{DEMO_DAY} revision 1: identical.\n"
+
+
+def test_init_writes_settings_whose_every_line_is_valid_and_overwrites_nothing(tmp_path):
+    bolsawatch("init", "--home", tmp_path)
+    names = sorted(path.name for path in (tmp_path / "reference").iterdir())
+    assert names == ["control.csv", "cro1.csv", "recipients.csv", "resources.csv"]
+    path = tmp_path / "bolsawatch.toml"
+    defaults = load_settings(tmp_path)
+    for line in re.findall(r"^# (\w+ = .*)", path.read_text(encoding="utf-8"), re.M):
+        path.write_text(line)
+        assert load_settings(tmp_path) == defaults or line.startswith(("source", "smtp", "mail"))
+    bolsawatch("init", "--home", tmp_path)
+    assert path.read_text() == line
+
+
+def test_demo_tells_its_story_and_keeps_out_of_a_real_home(tiny, tmp_path):
+    result = bolsawatch("demo", cwd=tmp_path, BOLSAWATCH_SOURCE="nowhere")
+    assert result.returncode == 0, result.stderr
+    assert "GRUPO TRAMONTAL (parent)" in result.stdout
+    assert "HIDRO VALDENUBE (agent)" in result.stdout
+    pages = re.findall(r"(/\S+\.html)", result.stdout)
+    assert len(pages) >= 3
+    assert all((tmp_path / page).is_file() for page in pages)
+    assert bolsawatch("demo", "--home", tiny.reference).returncode == 1

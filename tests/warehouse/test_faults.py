@@ -1,0 +1,176 @@
+"""Whatever goes wrong, nothing stored is lost and the next run recovers by itself."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import duckdb
+import pytest
+
+from bolsawatch.errors import InputError, TemporaryError
+from bolsawatch.surveillance.verify import verify
+from bolsawatch.warehouse import journal, publish
+from bolsawatch.warehouse.database import rows
+from tests.support import bolsawatch
+from tests.tiny import DAY, back
+
+STATE = "SELECT revision, firm_failures FROM day_summary"
+BEFORE, AFTER = [(1, 24)], [(2, 0)]
+
+# The command line, killed just before its n-th copy, rename or removal of a file in the home.
+KILLED = """
+import os, signal, sys
+left = int(os.environ["KILL_AT"])
+def hook(event, arguments):
+    global left
+    if event in ("os.rename", "os.remove", "shutil.copyfile") and sys.argv[-1] in str(arguments[:2]):
+        left -= 1
+        if not left:
+            os.kill(os.getpid(), signal.SIGKILL)
+sys.addaudithook(hook)
+from bolsawatch.cli import main
+main()
+"""
+
+# The command line, on a disk that takes no file larger than this.
+CRAMPED = """
+import os, resource
+resource.setrlimit(resource.RLIMIT_FSIZE, (int(os.environ["LIMIT"]),) * 2)
+from bolsawatch.cli import main
+main()
+"""
+
+
+def launch(script, tiny, **variables):
+    command = [sys.executable, "-B", "-c", script, *map(str, tiny.arguments())]
+    return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True, timeout=120)
+
+
+@pytest.fixture
+def revised(tiny):
+    """One revision is stored, and a price has changed since."""
+    tiny.run()
+    tiny.trsd(back(2), "tx1", 200)
+    return tiny
+
+
+def dump(home):
+    with publish.read(home) as connection:
+        tables = journal.table_ends(connection)
+        return {table: rows(connection, f"FROM store.{table} ORDER BY ALL") for table in tables}
+
+
+def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(revised, tmp_path):
+    shutil.copytree(revised.home, tmp_path / "start")
+    seen = []
+    for step in count(1):
+        shutil.rmtree(revised.home)
+        shutil.copytree(tmp_path / "start", revised.home)
+        assert launch(KILLED, revised, KILL_AT=str(step)).returncode == -signal.SIGKILL
+        seen.append(revised.rows(STATE))
+        had_finished = not list((revised.home / "archive" / "inbox").glob("*.json")) and seen[-1] == AFTER
+        revised.run()
+        assert revised.rows(STATE) == AFTER
+        if had_finished:
+            break
+    assert seen == [BEFORE] * seen.count(BEFORE) + [AFTER] * seen.count(AFTER)
+    assert min(seen.count(BEFORE), seen.count(AFTER)) >= 3
+
+
+@pytest.mark.parametrize("room", ["none", "small files", "the copy but not its growth"])
+def test_a_full_disk_is_an_error_that_changes_nothing(revised, room):
+    size = (revised.home / "warehouse.duckdb").stat().st_size
+    result = launch(CRAMPED, revised, LIMIT=str({"none": 10, "small files": 10_000}.get(room, size)))
+    assert (result.returncode, "Traceback" in result.stderr) == (1, False)
+    assert "File too large" in result.stderr
+    assert revised.rows(STATE) == BEFORE
+    revised.run()
+    assert revised.rows(STATE) == AFTER
+    assert not list(revised.home.rglob("*.partial"))
+
+
+def test_two_writers_at_once_both_land(tiny):
+    tiny.complete(back(1)).complete(DAY)
+    with ThreadPoolExecutor() as pool:
+        results = list(pool.map(lambda day: bolsawatch(*tiny.arguments(day)), [back(1), DAY, DAY]))
+    assert [result.returncode for result in results] == [0, 0, 0]
+    assert tiny.rows("SELECT operating_day, revision FROM history.revision ORDER BY 1") == [
+        (back(1), 1),
+        (DAY, 1),
+    ]
+    assert [one.differences for one in verify(tiny.home, None)] == [{}, {}]
+
+
+def test_a_writer_gives_up_on_a_lock_that_never_frees(revised, monkeypatch):
+    monkeypatch.setattr(publish, "LOCK_WAIT_SECONDS", 0.1)
+    with publish.transaction(revised.home), ThreadPoolExecutor() as pool:
+        assert isinstance(pool.submit(revised.run).exception(), TemporaryError)
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_an_analyst_with_the_warehouse_open_blocks_nothing(revised, read_only):
+    with duckdb.connect(str(revised.home / "warehouse.duckdb"), read_only=read_only) as analyst:
+        if not read_only:
+            analyst.execute("CREATE TABLE mine AS SELECT 1")
+        assert bolsawatch(*revised.arguments()).returncode == 0
+        assert analyst.execute(STATE).fetchall() == BEFORE
+        assert revised.rows(STATE) == AFTER
+    assert revised.rows(STATE) == AFTER
+
+
+def test_a_failed_transaction_publishes_nothing(revised):
+    before = dump(revised.home)
+    revised.table("cro1", "month,cro1_cop_kwh,published_on", "2024-03,mucho,2024-03-01")
+    with pytest.raises(InputError, match=r"cro1\.csv.*line 2"):
+        revised.run()
+    assert dump(revised.home) == before
+
+
+@pytest.mark.parametrize("damage", [os.remove, lambda path: path.write_bytes(b"rubbish" * 5000)])
+def test_rebuild_restores_every_row_from_the_archive_alone(revised, damage):
+    revised.run()
+    before = dump(revised.home)
+    shutil.rmtree(revised.xm)
+    shutil.rmtree(revised.reference)
+    damage(revised.home / "warehouse.duckdb")
+    assert "Days: 1. Revisions: 2." in bolsawatch("rebuild", "--home", revised.home).stdout
+    assert dump(revised.home) == before
+
+
+def test_a_damaged_warehouse_points_to_rebuild(revised):
+    (revised.home / "warehouse.duckdb").write_bytes(b"rubbish" * 5000)
+    with pytest.raises(InputError, match="bolsawatch rebuild"):
+        revised.run()
+
+
+def test_rebuild_refuses_an_archive_that_would_lose_results(revised):
+    revised.run()
+    shutil.move(journal.entry_path(revised.home, 2), revised.home / "aside")
+    with pytest.raises(InputError, match="would lose results"):
+        publish.rebuild(revised.home)
+    shutil.move(revised.home / "aside", journal.entry_path(revised.home, 2))
+    shutil.rmtree(journal.entry_path(revised.home, 1))
+    with pytest.raises(InputError, match="00000001 is missing"):
+        publish.rebuild(revised.home)
+    assert revised.rows(STATE) == AFTER
+
+
+def test_what_a_newer_release_wrote_is_refused_untouched(revised):
+    path = revised.home / "warehouse.duckdb"
+    with duckdb.connect(str(path)) as connection:
+        connection.execute("UPDATE meta.state SET schema_version = 99")
+    before = {file: file.read_bytes() for file in revised.home.rglob("*") if file.is_file()}
+    for action in (revised.run, lambda: revised.rows(STATE), lambda: publish.rebuild(revised.home)):
+        with pytest.raises(InputError, match="newer bolsawatch"):
+            action()
+    assert {file: file.read_bytes() for file in revised.home.rglob("*") if file.is_file()} == before
+
+    path.unlink()
+    (journal.entry_path(revised.home, 1) / "entry.json").write_text(json.dumps({"schema_version": 99}))
+    with pytest.raises(InputError, match="newer bolsawatch"):
+        publish.rebuild(revised.home)
