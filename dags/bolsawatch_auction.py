@@ -76,9 +76,9 @@ def mail(auction_id: Any) -> None:
 @dag(
     schedule=None,
     doc_md=__doc__,
-    tags={"bolsawatch"},
+    tags=["bolsawatch"],
     max_active_runs=1,
-    default_args={"retries": 2, "retry_delay": timedelta(minutes=2)},
+    default_args={"owner": "bolsawatch", "retries": 2, "retry_delay": timedelta(minutes=2)},
     params={
         "book": Param(
             type="string",

@@ -100,6 +100,11 @@ def test_links_match_whatever_their_case_and_a_dash_is_no_link_and_no_controller
     assert (book.projects["P"].controller, book.projects["P"].blocks) == ("", ("B1", "B2"))
 
 
+def test_a_column_that_is_not_known_is_flagged():
+    [notice] = read(proyectos="Proyectos 2021\nnombre,dueño\nP,H\n").notices
+    assert (notice.code, notice.facts) == ("ignored_columns", {"name": "proyectos", "names": ["dueño"]})
+
+
 def test_a_shared_place_of_arrival_is_flagged():
     book = read(ofertasCompra="nombre,ID_oferta,Compra_max,precio,Orden de llegada\nA,C1,1,1,4\nA,C2,1,1,4\n")
     assert [(notice.code, notice.facts) for notice in book.notices] == [
@@ -135,6 +140,8 @@ def test_a_shared_place_of_arrival_is_flagged():
         ({"ofertasVenta": SELLS.replace("energiaMin_MWh_d", "Venta_Min")}, "different units"),
         ({"ofertasVenta": "nombre,ID_oferta,bloque,numPaquetesMax,precio\n"}, "does not give their size"),
         ({"proyectos": "nombre,factorPlanta\nP,57\n"}, "line 2.*above 1"),
+        ({"proyectos": "nombre,energiaMedia_MWh_d\nP,5\nTotal general,5\n"}, "line 3.*row of totals"),
+        ({"comercializadores": "nombre,demandaMedia_MWh_d\nA,5\nTOTAL,5\n"}, "line 3.*row of totals"),
         ({"proyectos": "nombre,bloques\nP,B7\n"}, "line 2.*unknown block"),
         ({"comercializadores": "nombre,demandaMedia_MWh_d\nA,-1\n"}, "line 2.*negative"),
         ({"ofertasCompra": BUYS + "A,C,1,1\n" * layout.MAX_BUY_OFFERS}, "the limit is 2,000"),

@@ -44,7 +44,9 @@ def test_xms_64_printed_contract_cells(tmp_path):
     [contract] = [
         r for r in csv_rows(tmp_path / "contracts_by_hour.csv") if (r["buyer"], r["seller"]) == ("C1", "G6")
     ]
-    assert [contract[f"hour_{h}_kwh"] for h in range(1, 25)] == ["0"] * 6 + ["828.68"] * 12 + ["1243.03"] * 6
+    assert [contract[f"hour_{h}_kwh"] for h in range(1, 25)] == ["0.00"] * 6 + ["828.68"] * 12 + [
+        "1243.03"
+    ] * 6
     assert csv_rows(tmp_path / "stages.csv")[0]["block_leftover_kwh"] == str(695075 - sum(printed.values()))
 
 

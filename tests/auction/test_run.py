@@ -69,6 +69,13 @@ def test_with_no_award_an_earlier_one_does_not_linger(tmp_path, options, message
     assert message in (out / "report.en.html").read_text("utf-8")
 
 
+def test_validate_lists_the_breaches_of_the_readable_rows_beside_the_unreadable_ones(tmp_path):
+    book_in(tmp_path, "A,C1,5,9\nA,C1,5,9\n", "P,V1,B1,five,0,9\nP,V2,B1,5,0,9,V1\nP,V3,B1,5,0,9,V7\n")
+    run = bolsawatch("auction", "validate", tmp_path)
+    assert (run.returncode, re.findall(r"offer (\w+): (\w+)", run.stdout)) == (1, [("V3", "link_unknown")])
+    assert re.findall(r"(\w+)\.csv, line (\d)", run.stderr) == [("compradores", "3"), ("vendedores", "2")]
+
+
 def test_an_output_folder_that_is_a_file_is_a_clear_error(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         clear_book(write_book(tmp_path), tmp_path / "parametros.csv")
@@ -93,7 +100,7 @@ def test_each_loser_gets_a_reason_that_the_award_bears_out(tmp_path):
     sells = (
         "P,V1,B1,50,1,80\nP,V2,B1,10,1,85,,V1\nP,V3,B1,10,1,81,,,V2\nP,V4,B1,900,800,60\n"
         "P,V5,B1,300,0,150\nP,V6,B1,10,0,150\nP,V7,B1,10,0,199\nP,V8,B1,499,498,149\n"
-        "P,V9,B1,10,0,149,V10\nP,V10,B1,100,99,198\nP,V11,B1,0,0,9\n"
+        "P,V9,B1,10,0,149,V10\nP,V10,B1,100,99,198\nP,V11,B1,0,0,9\nP,V12,B1,5,0,201\n"
     )
     clear_book(book_in(tmp_path, buys, sells), tmp_path / "out")
     reasons = {
@@ -112,7 +119,11 @@ def test_each_loser_gets_a_reason_that_the_award_bears_out(tmp_path):
         "V9": "no_better_award_with_partner",
         "V10": "dearer",
         "V11": "quantity_not_positive",
+        "V12": "above_every_buyer",
     }
+    (tmp_path / "parametros.csv").write_text("parametro,valor\ntopeMaximoPromedio,59\n")
+    assert clear_book(tmp_path, tmp_path / "out").outcome.status == "no_trade"
+    assert {row["reason"] for row in csv_rows(tmp_path / "out" / "offers.csv")[:-2]} == {"supply_above_cap"}
 
 
 def test_the_report_shows_the_curves_and_the_binding_cap_in_both_languages(tmp_path):

@@ -60,9 +60,9 @@ def by_party(book: Book, contracts: list[OfferContract]) -> Iterator[PartyContra
     by_block: dict[tuple[str, str], dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for buy, sell, _, hourly in contracts:
         by_block[buyers[buy.name], sellers[sell.name]][sell.block] += hourly
-    block_of = {hour: block for block, hours in book.blocks.items() for hour in hours}
+    day = [block for hour in HOURS for block, hours in book.blocks.items() if hour in hours]
     for (buyer, seller), hourly_of in by_block.items():
-        yield PartyContract(buyer, seller, tuple(hourly_of[block_of[hour]] for hour in HOURS))
+        yield PartyContract(buyer, seller, tuple(map(hourly_of.__getitem__, day)))
 
 
 def leftover(book: Book, award: Award, contracts: list[OfferContract]) -> Leftover:

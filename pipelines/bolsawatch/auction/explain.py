@@ -36,6 +36,9 @@ def binding_limits(stage: Stage) -> list[Notice]:
 
 def why_lost(stage: Stage) -> dict[tuple[str, str], Notice]:
     """By side and id, for each offer that entered the stage and won nothing."""
+    cap, sells = stage.market.average_cap, stage.market.sells
+    if cap is not None and sells and min(offer.price for offer in sells) > cap:
+        return {(o.side, o.id): Notice("supply_above_cap", {"limit": cap}) for o in (*stage.buys, *sells)}
     reasons = {(offer.side, offer.id): reason for offer, reason in _losing_sells(stage)}
     return reasons | {(offer.side, offer.id): reason for offer, reason in _losing_buys(stage)}
 
@@ -67,6 +70,7 @@ def _losing_sells(stage: Stage) -> Iterator[tuple[Offer, Notice]]:
     excluded = excluded_by(market.sells, awarded)
     stranded = dragged_down(market.sells, excluded)
     demand = sum((offer.max_kwh for offer in market.buys), Fraction(0))
+    best_bid = max((offer.price for offer in market.buys), default=0)
     winners = _Winners(stage, market.sells)
     partners = defaultdict(list)
     for offer in market.sells:
@@ -86,6 +90,8 @@ def _losing_sells(stage: Stage) -> Iterator[tuple[Offer, Notice]]:
             yield offer, Notice("excluded", {"other": excluded[offer.id]})
         elif offer.id in stranded:
             yield offer, Notice("needs_excluded", {"other": stranded[offer.id]})
+        elif offer.price > best_bid:
+            yield offer, Notice("above_every_buyer", {"limit": best_bid})
         elif winners.prices and offer.price > winners.prices[-1]:
             yield offer, Notice("dearer", {"limit": winners.prices[-1]})
         elif partners[offer.id]:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -51,9 +52,18 @@ def tables(outcome: Outcome, language: str) -> dict[str, Table]:
 
 def csv_file(table: Table) -> bytes:
     """Plain UTF-8: a byte order mark would spoil the first column's name for a script."""
-    stream = io.StringIO()
-    write_csv(stream, table.columns, table.rows)
-    return stream.getvalue().encode()
+
+    @lru_cache(maxsize=None, typed=True)  # Contracts repeat a few names in up to millions of cells.
+    def field(cell: object) -> str:
+        stream = io.StringIO()
+        write_csv(stream, [], [[cell, None]])
+        return stream.getvalue()[1:-2]
+
+    lines = [
+        ",".join([str(cell) if type(cell) is Decimal else field(cell) for cell in row])
+        for row in (table.columns, *table.rows)
+    ]
+    return "\n".join([*lines, ""]).encode()
 
 
 def workbook(outcome: Outcome, by_name: Mapping[str, Table], language: str) -> bytes:
@@ -92,7 +102,8 @@ def _hourly_rows(outcome: Outcome) -> Iterator[Sequence[Any]]:
     for stage in outcome.stages:
         for contract in stage.party_contracts:
             hundredths = (sum(contract.hourly_hundredths), *contract.hourly_hundredths)
-            yield stage.name, contract.buyer, contract.seller, *map(records.from_hundredths, hundredths)
+            kwh = {each: records.from_hundredths(each) for each in set(hundredths)}
+            yield stage.name, contract.buyer, contract.seller, *map(kwh.get, hundredths)
 
 
 def _add_sheet(book: Any, name: str, table: Table, language: str) -> None:

@@ -6,6 +6,7 @@ from bolsawatch.auction.competition import SHARE_LIMIT, Competition, SellerShare
 from bolsawatch.auction.model import KWH_PER_MWH, Notice
 from bolsawatch.auction.outcome import Outcome
 from bolsawatch.auction.records import as_decimal, stage_rows
+from bolsawatch.auction.validation import Breach
 from bolsawatch.reports import formatting
 from bolsawatch.reports.phrases import listed, phrase
 
@@ -75,11 +76,13 @@ def summary_lines(outcome: Outcome, language: str) -> list[str]:
     return lines
 
 
+def breach_line(breach: Breach) -> str:
+    offer = breach.offer
+    return f"{offer.where}: {offer.side} offer {offer.id}: {breach.rule}: {sentence(breach.notice, 'en')}"
+
+
 def finding_lines(outcome: Outcome) -> list[str]:
     """Every breach, warning and check not run, as the terminal and the logs show them."""
-    lines = [
-        f"{b.offer.where}: {b.offer.side} offer {b.offer.id}: {b.rule}: {sentence(b.notice, 'en')}"
-        for b in outcome.validation.breaches
-    ]
+    lines = [breach_line(breach) for breach in outcome.validation.breaches]
     lines += [f"warning: {sentence(notice, 'en')}" for notice in outcome.warnings]
     return lines + [f"not run: {sentence(notice, 'en')}" for notice in outcome.validation.not_run]

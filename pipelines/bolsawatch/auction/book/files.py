@@ -1,11 +1,14 @@
 """From a path to the book's bytes, and from those to its tables."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path, PurePath
 
-from bolsawatch.auction.book.layout import TABLES
+from bolsawatch.auction.book.layout import COLUMNS, TABLES
+from bolsawatch.auction.model import Notice
 from bolsawatch.errors import InputError
+from bolsawatch.formats.cells import as_text
 from bolsawatch.formats.tables import Sheet, header_key, read_file, read_sheets
 
 BookFiles = Mapping[str, bytes]
@@ -56,6 +59,18 @@ def find_sheets(files: BookFiles) -> dict[str, Sheet]:
             "file of each name, or a workbook with those sheets. `bolsawatch auction template` writes one."
         )
     return found
+
+
+def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[Notice]:
+    """A minimum or a controller under a name that we do not know would otherwise be lost without a word."""
+    for table, columns in COLUMNS.items():
+        if table in sheets:
+            known = {header_key(spelling) for c in columns for spelling in (c.name, *c.spellings)}
+            top = [[as_text(cell) for cell in row if cell] for row in islice(sheets[table].rows.values(), 50)]
+            header = max(top, key=lambda row: len(known.intersection(map(header_key, row))), default=[])
+            unknown = [name for name in header if header_key(name) not in known]
+            if unknown and unknown != header:
+                yield Notice("ignored_columns", {"name": sheets[table].name, "names": unknown})
 
 
 def _stem(file: str) -> str:

@@ -85,6 +85,13 @@ RETAILER_COLUMNS = (
     _number("contracted_mwh", "contratosValidos_MWh_d"),
     _number("contracted_kwh", "contratosValidos_kWh_d"),
 )
+COLUMNS = {
+    "buys": BUY_COLUMNS,
+    "sells": SELL_COLUMNS,
+    "projects": PROJECT_COLUMNS,
+    "retailers": RETAILER_COLUMNS,
+    "voluntary_buys": BUY_COLUMNS,
+}
 
 PARAMETERS = {
     "average_cap": ("topeMaximoPromedio", "topeMaximoPromedio_COP_kWh"),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -54,6 +55,7 @@ def read_sells(
                 "Add tamanoPaquete_MWh to parametros, or fill cell I10 of EJECUTAR."
             )
         rows = _offer_rows(table, problems)
+        typed_ids = {name_key(row.text("id")) for row in table.rows}
         ids = {name_key(common["id"]): common["id"] for _, common in rows}
         for row, common in rows:
             with noting(problems):
@@ -71,6 +73,12 @@ def read_sells(
                         links=_links(row, ids),
                     )
                 )
+        # A row that could not be read has its own error. A link to it is not a second one.
+        unread = typed_ids - {name_key(offer.id) for offer in offers}
+        offers = [
+            replace(o, links=tuple(link for link in o.links if name_key(link.target) not in unread))
+            for o in offers
+        ]
     return tuple(offers)
 
 

@@ -9,9 +9,10 @@ from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.parameters import Blocks
 from bolsawatch.auction.book.values import amount, block_name, is_nothing, limit_rows, noting, unique_key
 from bolsawatch.auction.model import KWH_PER_MWH, Project, Retailer
-from bolsawatch.formats.tables import Column, Row, Sheet, find_table
+from bolsawatch.formats.tables import Column, Row, Sheet, find_table, header_key
 
 _Party = TypeVar("_Party")
+_TOTAL = re.compile("(GRAN|GRAND|SUB)?(TOTAL|TOTALES|SUMA)(GENERAL|TOTAL|PROYECTOS|COMERCIALIZADORES)?")
 
 
 def read_projects(sheet: Sheet | None, blocks: Blocks, problems: list[str]) -> dict[str, Project]:
@@ -34,6 +35,8 @@ def _read_parties(
         lines: dict[str, int] = {}
         for row in table.rows:
             with noting(problems):
+                if _TOTAL.fullmatch(header_key(row.text("name"))):  # It would halve everyone's share.
+                    raise row.error("name", "looks like a row of totals. Delete it.")
                 parties[unique_key(row, "name", lines)] = read(row)
     return parties
 

@@ -56,14 +56,8 @@ def template() -> bytes:
         [layout.PARAMETERS[name][0]] for name in ("average_cap", "individual_cap", "target_mwh")
     ]
     parameters += [[layout.PARAMETERS[block][0], len(hours)] for block, hours in DEFAULT_BLOCKS.items()]
-    tables = {
-        "buys": [_header(layout.BUY_COLUMNS)],
-        "sells": [_header(layout.SELL_COLUMNS)],
-        "parameters": [_header(layout.PARAMETER_COLUMNS), *parameters],
-        "projects": [_header(layout.PROJECT_COLUMNS)],
-        "retailers": [_header(layout.RETAILER_COLUMNS)],
-        "voluntary_buys": [_header(layout.BUY_COLUMNS)],
-    }
+    tables = {"parameters": [_header(layout.PARAMETER_COLUMNS), *parameters]}
+    tables |= {table: [_header(columns)] for table, columns in layout.COLUMNS.items()}
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
         heading = workbook.add_format({"bold": True, "bottom": 1})
