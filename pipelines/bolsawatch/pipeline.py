@@ -13,7 +13,7 @@ from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.surveillance import rules
 from bolsawatch.warehouse import inbox, publish, stops
-from bolsawatch.warehouse.database import Connection, value
+from bolsawatch.warehouse.database import Connection, free_memory, value
 from bolsawatch.warehouse.load import load_inbox, load_reference
 from bolsawatch.warehouse.stops import Stop
 
@@ -125,6 +125,8 @@ def _evaluate(
     done = 0
     for chunk in rules.in_chunks(days):
         progress("Testing", done, len(days))
+        if len(days) > len(chunk):
+            free_memory(connection)
         rules.apply(connection, chunk, basis)
         outcome.revised.extend(rules.store(connection, run_id))
         outcome.stops.extend(stops.describe(settings.home, rules.stopped(connection)))

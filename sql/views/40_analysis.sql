@@ -9,57 +9,53 @@ FROM main.ior JOIN main.market USING (operating_day, hour);
 
 -- A group is an entity whose resources are not all held by a larger one. Of two that hold the
 -- same, the parent stands for both.
+-- This view and the next read each source once, so that a filter on the day reaches the tables.
 CREATE OR REPLACE VIEW analysis.group_holding AS
-WITH sized AS NOT MATERIALIZED (
+WITH sized AS (
     SELECT *, count(*) OVER (PARTITION BY operating_day, level, entity) AS size FROM main.holding
-), contained AS (
-    SELECT operating_day, small.level, small.entity
-    FROM sized AS small JOIN sized AS large USING (operating_day, resource)
-    WHERE (large.size, large.level, large.entity) > (small.size, small.level, small.entity)
-    GROUP BY operating_day, small.level, small.entity, small.size, large.level, large.entity
-    HAVING count(*) = small.size
+), ranked AS (
+    SELECT *, dense_rank() OVER (PARTITION BY operating_day ORDER BY size, level, entity) AS size_rank FROM sized
+), compared AS (
+    SELECT *, list(size_rank) OVER (
+        PARTITION BY operating_day, resource ORDER BY size_rank ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING
+    ) AS larger_holders
+    FROM ranked
+), grouped AS (
+    SELECT operating_day, level, entity, unnest(list(resource)) AS resource
+    FROM compared GROUP BY operating_day, level, entity
+    HAVING coalesce(list_max(map_values(list_histogram(flatten(list(larger_holders))))), 0) < count(*)
 )
-SELECT
-    operating_day, level, entity, resource,
-    1 / count(*) OVER (PARTITION BY operating_day, resource) AS holding_share
-FROM main.holding ANTI JOIN contained USING (operating_day, level, entity);
+SELECT *, 1 / count(*) OVER (PARTITION BY operating_day, resource) AS holding_share FROM grouped;
 
 -- Residual supply takes a shared plant out once. HHI splits it equally, so that shares add up to one.
 CREATE OR REPLACE VIEW analysis.concentration AS
-WITH held AS NOT MATERIALIZED (
-    SELECT * REPLACE (available_mw::DOUBLE AS available_mw)
+WITH held AS (
+    SELECT
+        operating_day, hour, level, entity, resource, available_mw * holding_share AS part_mw,
+        sum(available_mw) OVER one_group AS group_mw, sum(part_mw) OVER one_group AS group_part_mw
     FROM analysis.group_holding JOIN main.availability USING (operating_day, resource)
-), ranked AS NOT MATERIALIZED (
+    WINDOW one_group AS (PARTITION BY operating_day, hour, level, entity)
+), ranked AS (
+    SELECT *, dense_rank() OVER (PARTITION BY operating_day, hour ORDER BY group_mw DESC, entity, level) AS place
+    FROM held
+), placed AS (
+    SELECT *, min(place) OVER (PARTITION BY operating_day, hour, resource) AS best_place FROM ranked
+), summed AS (
     SELECT
-        operating_day, hour, level, entity, sum(available_mw * holding_share) AS share_mw,
-        row_number() OVER (
-            PARTITION BY operating_day, hour ORDER BY round(sum(available_mw), 6) DESC, entity, level
-        ) AS place
-    FROM held GROUP BY operating_day, hour, level, entity
-), shares AS (
-    SELECT
-        operating_day, hour, 10000 * sum(share_mw ** 2) / nullif(sum(share_mw), 0) ** 2 AS hhi,
-        list(entity ORDER BY place) FILTER (place <= 3) AS largest_groups
-    FROM ranked GROUP BY operating_day, hour
-), residual AS (
-    SELECT
-        operating_day, hour,
-        coalesce(sum(available_mw) FILTER (place > 1), 0) AS without_one_mw,
-        coalesce(sum(available_mw) FILTER (place > 2), 0) AS without_two_mw,
-        coalesce(sum(available_mw) FILTER (place > 3), 0) AS without_three_mw
-    FROM (
-        SELECT operating_day, hour, any_value(available_mw) AS available_mw, min(place) AS place
-        FROM held JOIN ranked USING (operating_day, hour, level, entity)
-        GROUP BY operating_day, hour, resource
-    )
-    GROUP BY operating_day, hour
+        operating_day, hour, 10000 * sum(part_mw * group_part_mw) / nullif(sum(part_mw), 0) ** 2 AS hhi,
+        [min(entity) FILTER (place = 1), min(entity) FILTER (place = 2), min(entity) FILTER (place = 3)]
+            AS largest_groups,
+        round(sum(if(best_place > 1, part_mw, 0)), 6) AS without_one_mw,
+        round(sum(if(best_place > 2, part_mw, 0)), 6) AS without_two_mw,
+        round(sum(if(best_place > 3, part_mw, 0)), 6) AS without_three_mw
+    FROM placed GROUP BY operating_day, hour
 )
 SELECT
-    operating_day, hour, hhi, largest_groups, without_one_mw, without_two_mw, without_three_mw,
+    summed.*,
     without_one_mw / demand_mw AS ior_without_one,
     without_two_mw / demand_mw AS ior_without_two,
     without_three_mw / demand_mw AS ior_without_three
-FROM shares JOIN residual USING (operating_day, hour) JOIN main.market USING (operating_day, hour);
+FROM summed JOIN main.market USING (operating_day, hour);
 
 CREATE OR REPLACE VIEW analysis.markup AS
 SELECT

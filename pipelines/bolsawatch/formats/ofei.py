@@ -55,7 +55,8 @@ def read_ofei(files: Sequence[RawFile]) -> Parsed:
     batch.check(hourly, number_check(_values, pl.col("mw"), _MAX_UNIT_MW, "MW"))
     prices = used.filter(_type == "P").with_columns(price=_values.cast(pl.List(_COP_MWH), strict=False))
     batch.check(prices, number_check(_values, pl.col("price"), MAX_COP_KWH * 100, "COP/MWh"))
-    batch.require(hourly.filter(pl.col("mw").list.max() > 0), "any available MW in a D row")
+    peaks = hourly.select("file_id", pl.col("mw").list.max())
+    batch.require(peaks.filter(pl.col("mw") > 0), "any available MW in a D row")
     key = ("file_id", "line", "agent", "name", "type", "configuration")
     tables = [
         hourly.select(*key, "mw"),

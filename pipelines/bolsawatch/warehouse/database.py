@@ -1,6 +1,7 @@
 """Opening DuckDB, and passing rows in and out of it."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_kno
 
 def connect(path: Path | None = None) -> Connection:
     """A writable database; in memory without a path. DuckDB 1.x tools can open the file."""
-    config = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "1GB"}
+    config = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "512MB"}
     connection = duckdb.connect(str(path), config=config) if path else duckdb.connect(config=_OFFLINE)
     connection.execute("SET enable_progress_bar = false")
     return connection
@@ -38,6 +39,11 @@ def connect_read_only(path: Path) -> Connection:
         connection.close()
         raise
     return connection
+
+
+def free_memory(connection: Connection) -> None:
+    """Write out a long transaction's work so far. It is on a private copy, so this publishes nothing."""
+    connection.execute("COMMIT; CHECKPOINT; BEGIN")
 
 
 def literal(text: object) -> str:
@@ -70,12 +76,17 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
     if len(new_rows) == 0:
         return
     if not isinstance(new_rows, pl.DataFrame):
-        new_rows = pl.DataFrame({name: [row[name] for row in new_rows] for name in new_rows[0]}, strict=False)
+        columns = [pl.Series(name, [_exact(row[name]) for row in new_rows], strict=False) for name in new_rows[0]]
         # DuckDB cannot take Polars' Null type, which a column without any value gets.
-        new_rows = new_rows.drop(name for name, dtype in new_rows.schema.items() if dtype == pl.Null)
+        new_rows = pl.DataFrame([column for column in columns if column.dtype != pl.Null])
     connection.register("new_rows", _ArrowStream(new_rows))
     connection.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
     connection.unregister("new_rows")
+
+
+def _exact(cell: object) -> object:
+    """A Decimal travels as text, which DuckDB casts exactly whatever a column's mix of scales."""
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
 
 
 class _ArrowStream:

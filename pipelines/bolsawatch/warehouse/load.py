@@ -1,21 +1,25 @@
 """From the archive into the warehouse's input tables."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from bolsawatch import clock
 from bolsawatch.errors import InputError
 from bolsawatch.formats import reference
-from bolsawatch.formats.lines import RawFile
+from bolsawatch.formats.lines import Parsed, RawFile
 from bolsawatch.formats.tables import read_file
 from bolsawatch.formats.xm import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
-from bolsawatch.warehouse.database import Connection, Row, append, rows, value
+from bolsawatch.warehouse.database import Connection, Row, append, free_memory, rows, value
 
-_BYTES_READ_AT_ONCE = 16 * 2**20  # Bounds memory in a replay of years.
+# These bound memory in a replay of years.
+_BYTES_READ_AT_ONCE = 6 * 2**20
+_READERS_AT_ONCE = 2
+_GROUPS_IN_MEMORY = 20
 _IDENTITY = ("kind", "day", "version", "agent", "sha256")
 
 # Each reference table's reader, and the table that takes its rows.
@@ -92,26 +96,34 @@ def load_xm_files(
     connection: Connection, home: Path, files: Sequence[Row], progress: Progress = silent
 ) -> dict[int, str]:
     """Read these rows of store.file from the archive into their tables. Returns each refusal by file id."""
+
+    def parse(group: list[Row]) -> Parsed:
+        raw = [RawFile(file["file_id"], file["day"], archive.get(home, file["sha256"])) for file in group]
+        return READERS[group[0]["kind"]](raw)
+
     problems: dict[int, str] = {}
-    done = 0
-    for kind, group in _groups(files):
-        parsed = READERS[kind](
-            [RawFile(f["file_id"], f["day"], archive.get(home, f["sha256"])) for f in group]
-        )
-        append(connection, f"store.{kind}", parsed.rows)
-        problems |= parsed.problems
-        done += len(group)
-        progress("Loading", done, len(files))
+    groups = _groups(files)
+    with ThreadPoolExecutor(_READERS_AT_ONCE) as pool:
+        ahead = deque(pool.submit(parse, group) for group in groups[:_READERS_AT_ONCE])
+        for number, group in enumerate(groups):
+            parsed = ahead.popleft().result()
+            if number + _READERS_AT_ONCE < len(groups):
+                ahead.append(pool.submit(parse, groups[number + _READERS_AT_ONCE]))
+            append(connection, f"store.{group[0]['kind']}", parsed.rows)
+            problems |= parsed.problems
+            if (number + 1) % _GROUPS_IN_MEMORY == 0:
+                free_memory(connection)
+            progress("Loading", number + 1, len(groups))
     return problems
 
 
-def _groups(files: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+def _groups(files: Sequence[Row]) -> list[list[Row]]:
     groups: dict[tuple[str, int], list[Row]] = defaultdict(list)
     size: dict[str, int] = defaultdict(int)
     for file in files:
         size[file["kind"]] += file["size_bytes"]
         groups[file["kind"], size[file["kind"]] // _BYTES_READ_AT_ONCE].append(file)
-    return ((kind, group) for (kind, _), group in groups.items())
+    return list(groups.values())
 
 
 def load_reference(connection: Connection, home: Path, folder: Path) -> list[int]:

@@ -16,7 +16,8 @@ from bolsawatch.warehouse.database import Connection, Parameters, frame
 if TYPE_CHECKING:
     import polars as pl
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+# MULTI is a PIVOT. This is only for a clear message: the connection itself refuses any change.
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
 _DAY_COLUMNS = ("operating_day", "price_day", "cost_day", "file_day")
 
 
@@ -26,8 +27,7 @@ def select(home: Path, query: str, parameters: Parameters = ()) -> Iterator[duck
     with publish.read(home) as connection:
         try:
             kinds = [statement.type for statement in connection.extract_statements(query)]
-            # PIVOT first creates a temporary type. The connection itself refuses any lasting change.
-            if not kinds or kinds[-1] not in _READING or set(kinds[:-1]) - {duckdb.StatementType.CREATE}:
+            if len(kinds) != 1 or kinds[0] not in _READING:
                 raise InputError("Give one query that only reads, such as SELECT, DESCRIBE or SHOW TABLES.")
             yield connection.sql(query, params=parameters or None)
         except duckdb.Error as error:

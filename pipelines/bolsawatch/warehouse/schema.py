@@ -34,6 +34,7 @@ def initialise(connection: Connection) -> None:
 def in_memory() -> Connection:
     """An empty warehouse that lives only as long as its connection."""
     connection = connect()
+    connection.execute("BEGIN")
     initialise(connection)
     migrate(connection, latest_version())
     _create_views(connection)
