@@ -32,9 +32,20 @@ class _NothingToPublishError(Exception):
     """Every day was refused, so the warehouse stays exactly as it was."""
 
 
-def fetch(settings: Settings, fetcher: Fetcher, kind: str, days: Sequence[date]) -> None:
-    """Archive what these operating days need of one kind of file."""
-    _fetch_kinds(settings, fetcher, [kind], days)
+def fetch(settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]) -> None:
+    """Archive what these operating days need of these kinds of file."""
+    for kind in kinds:
+        if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
+            raise UsageError(
+                f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
+                f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
+            )
+    home, tested = settings.home, set(days)
+    wanted = {kind: needs.file_days(kind, days) for kind in kinds}
+    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+        held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
+    for kind in kinds:
+        fetcher.fetch(kind, wanted[kind], held[kind])
 
 
 def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
@@ -64,7 +75,7 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
     """Fetch, load and evaluate these days, and publish them all at once."""
     home = settings.home
     with closing(Fetcher(settings, progress)) as fetcher:
-        _fetch_kinds(settings, fetcher, KINDS, days)
+        fetch(settings, fetcher, KINDS, days)
         with suppress(_NothingToPublishError):
             with publish.transaction(home) as connection:
                 batches = _load(connection, settings, fetcher, days, progress)
@@ -85,21 +96,6 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
         refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],
         warnings=[message for message in aside if message not in said],
     )
-
-
-def _fetch_kinds(settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]) -> None:
-    for kind in kinds:
-        if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
-            raise UsageError(
-                f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
-                f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
-            )
-    home, tested = settings.home, set(days)
-    wanted = {kind: needs.file_days(kind, days) for kind in kinds}
-    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
-        held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
-    for kind in kinds:
-        fetcher.fetch(kind, wanted[kind], held[kind])
 
 
 def _load(

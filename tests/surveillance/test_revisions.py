@@ -50,7 +50,7 @@ def test_the_dags_three_steps_give_what_run_gives(tiny):
     settings = tiny.settings()
     fetcher = Fetcher(settings)
     for kind in KINDS:
-        pipeline.fetch(settings, fetcher, kind, [DAY])
+        pipeline.fetch(settings, fetcher, [kind], [DAY])
     assert pipeline.load(settings, fetcher, [DAY]) == []
     assert pipeline.evaluate(settings, [DAY], fetcher.failures).revised == [DAY]
     assert tiny.run().revised == []

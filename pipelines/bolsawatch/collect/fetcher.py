@@ -21,13 +21,13 @@ _ASK_STAMP_WITHIN = timedelta(days=10)
 
 
 class Fetcher:
-    """Holds the sources' connections. A source that has failed is not tried again."""
+    """Holds the sources' connections. A source in `failed`, by address, is not tried again."""
 
     def __init__(self, settings: Settings, progress: Progress = silent) -> None:
         self._settings = settings
         self._progress = progress
         self._sources: dict[str, Source] = {}
-        self._failures: dict[str, BolsawatchError] = {}
+        self.failed: dict[str, BolsawatchError] = {}
 
     def fetch(self, kind: str, days: Collection[date], held: dict[Slot, Held]) -> None:
         """Each slot comes from the first source that has it. `held` is brought up to date."""
@@ -39,7 +39,7 @@ class Fetcher:
                 if kind in _ONE_FILE_A_DAY and len(settled) == len(days):
                     break
                 source = self._open(address)
-                if address not in self._failures:
+                if address not in self.failed:
                     try:
                         listing = [one for one in list_slots(source, kind, days) if one.slot not in settled]
                         for done, listed in enumerate(listing, start=1):
@@ -47,14 +47,14 @@ class Fetcher:
                             settled.add(listed.slot)
                             self._progress(f"Fetching {kind.upper()}", done, len(listing))
                     except (InputError, TemporaryError) as error:
-                        self._failures[address] = error
+                        self.failed[address] = error
                 preferred.append(source.name)
         finally:
             inbox.post(self._settings.home, fetches)
 
     def failures(self, kind: str | None = None) -> list[BolsawatchError]:
-        addresses = self._settings.sources_for(kind) if kind else self._failures
-        return [self._failures[address] for address in addresses if address in self._failures]
+        addresses = self._settings.sources_for(kind) if kind else self.failed
+        return [self.failed[address] for address in addresses if address in self.failed]
 
     def close(self) -> None:
         for source in self._sources.values():

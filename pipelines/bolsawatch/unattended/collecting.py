@@ -17,35 +17,16 @@ from bolsawatch.unattended.plan import Run, now_in_bogota
 _log = logging.getLogger(__name__)
 
 
-class _StepFetcher(Fetcher):
-    """Leaves alone a source that refused an earlier step: repeating a bad login could lock the account."""
-
-    def __init__(self, settings: Settings, day: date, earlier_kinds: Sequence[str]) -> None:
-        super().__init__(settings)
-        for kind in earlier_kinds:
-            faults = notes.faults(settings.home, day, kind)
-            for address in settings.sources_for(kind):
-                if (fault := faults.get(redact(address))) and not fault.is_temporary:
-                    self._failures[address] = InputError(fault.message)
-
-    def faults(self, kind: str) -> dict[str, Fault]:
-        return {
-            redact(address): Fault(isinstance(error, TemporaryError), str(error))
-            for address, error in self._failures.items()
-            if address in self._settings.sources_for(kind)
-        }
-
-
 def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool:
     """Archive one kind of file. False means that the run's day has a late file: call again later."""
-    with closing(_StepFetcher(settings, run.day, KINDS[: KINDS.index(kind)])) as fetcher:
-        pipeline.fetch(settings, fetcher, kind, [run.day])
-        is_refused = not all(fault.is_temporary for fault in fetcher.faults(kind).values())
+    with closing(_fetcher(settings, run.day, KINDS[: KINDS.index(kind)])) as fetcher:
+        pipeline.fetch(settings, fetcher, [kind], [run.day])
+        is_refused = not all(fault.is_temporary for fault in _faults(settings, fetcher, kind).values())
         keeps_waiting = run.is_routine and not is_refused and _has_file_to_wait_for(settings, kind, run.day)
         # Revisited days are fetched once, at the end, and not at every look for a late file.
         if not keeps_waiting and (others := [day for day in days if day != run.day]):
-            pipeline.fetch(settings, fetcher, kind, others)
-        faults = fetcher.faults(kind)
+            pipeline.fetch(settings, fetcher, [kind], others)
+        faults = _faults(settings, fetcher, kind)
     notes.note_faults(settings.home, run.day, kind, faults)
     for fault in faults.values():
         _log.warning("%s", fault.message)
@@ -53,7 +34,7 @@ def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool
 
 
 def load(settings: Settings, run: Run, days: Sequence[date]) -> None:
-    with closing(_StepFetcher(settings, run.day, KINDS)) as fetcher:
+    with closing(_fetcher(settings, run.day, KINDS)) as fetcher:
         for refusal in pipeline.load(settings, fetcher, days):
             _log.warning("Refused: %s", refusal)
 
@@ -64,6 +45,25 @@ def source_failures(settings: Settings, run: Run, kind: str) -> list[BolsawatchE
         TemporaryError(fault.message) if fault.is_temporary else InputError(fault.message)
         for fault in notes.faults(settings.home, run.day, kind).values()
     ]
+
+
+def _fetcher(settings: Settings, day: date, earlier_kinds: Sequence[str]) -> Fetcher:
+    """Leaves alone a source that refused an earlier step: repeating a bad login could lock the account."""
+    fetcher = Fetcher(settings)
+    for kind in earlier_kinds:
+        faults = notes.faults(settings.home, day, kind)
+        for address in settings.sources_for(kind):
+            if (fault := faults.get(redact(address))) and not fault.is_temporary:
+                fetcher.failed[address] = InputError(fault.message)
+    return fetcher
+
+
+def _faults(settings: Settings, fetcher: Fetcher, kind: str) -> dict[str, Fault]:
+    return {
+        redact(address): Fault(isinstance(error, TemporaryError), str(error))
+        for address, error in fetcher.failed.items()
+        if address in settings.sources_for(kind)
+    }
 
 
 def _has_file_to_wait_for(settings: Settings, kind: str, day: date) -> bool:

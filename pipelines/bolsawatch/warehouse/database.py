@@ -76,7 +76,9 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
     if len(new_rows) == 0:
         return
     if not isinstance(new_rows, pl.DataFrame):
-        columns = [pl.Series(name, [_exact(row[name]) for row in new_rows], strict=False) for name in new_rows[0]]
+        columns = [
+            pl.Series(name, [_exact(row[name]) for row in new_rows], strict=False) for name in new_rows[0]
+        ]
         # DuckDB cannot take Polars' Null type, which a column without any value gets.
         new_rows = pl.DataFrame([column for column in columns if column.dtype != pl.Null])
     connection.register("new_rows", _ArrowStream(new_rows))
