@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 
 from bolsawatch.reports import charts, phrases
-from bolsawatch.reports.period import write_period_report
+from bolsawatch.reports.period import write_period_reports
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.warehouse import publish
 from tests.reports import days
@@ -12,7 +12,7 @@ from tests.reports.days import text_of
 
 
 def report(home, out, length):
-    path = write_period_report(home, DEMO_DAY - timedelta(days=length - 1), DEMO_DAY, "en", out)
+    (path,) = write_period_reports(home, DEMO_DAY - timedelta(days=length - 1), DEMO_DAY, ["en"], out)
     tables = {
         file.stem.rpartition("-")[2]: list(csv.DictReader(file.read_text("utf-8-sig").splitlines()))
         for file in out.glob("*.csv")

@@ -29,15 +29,10 @@ _BUCKET_OF: dict[str, Callable[[date], object]] = {
 }
 
 
-def write_period_report(home: Path, first: date, last: date, language: str, out: Path | None = None) -> Path:
-    """Write the page and its CSV files, by default to HOME/reports/FIRST_LAST. Returns the page's path."""
-    return write_period_reports(home, first, last, [language], out)[0]
-
-
 def write_period_reports(
     home: Path, first: date, last: date, languages: Sequence[str], out: Path | None = None
 ) -> list[Path]:
-    """The same, with a page for each language from one reading of the warehouse."""
+    """Write a page for each language and the CSV files, by default to HOME/reports/FIRST_LAST."""
     with publish.read(home) as connection:
         data = gather_period(connection, home, first, last)
     stem = f"{first}_{last}"

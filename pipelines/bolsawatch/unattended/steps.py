@@ -81,14 +81,7 @@ def tell_compliance(settings: Settings, run: Run, step: str, *, was_tested: bool
     if not (run.sends_mail and settings.smtp_url):
         _log.warning("Nobody is told: this run sends no mail, or no mail server is set. %s", reason)
         return
-    if was_tested:
-        subject = f"The report or mail for {run.day} failed"
-        body = (
-            f"{plan.now_in_bogota():%Y-%m-%d %H:%M} in Bogotá: {reason}\n\nThe next run sends what is owed."
-        )
-        mailing = mail.notify_compliance(settings, f"{step} {run.day}", subject, body)
-    else:
-        mailing = mail.notify_stopped(settings, run.day)
+    mailing = mail.notify_stopped(settings, run.day, reason if was_tested else None)
     _require_delivery(mailing._replace(failed=[one for one in mailing.failed if one.role == "compliance"]))
 
 
