@@ -23,7 +23,7 @@ def _param(name: str) -> Any:
 # Each task imports the package's steps itself, so that parsing this file loads no solver.
 @task
 def validate() -> str:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     with no_retry_on_bad_input():
         return steps.validate(load_settings().home, _param("book"), _param("ignore_competition"))
@@ -31,7 +31,7 @@ def validate() -> str:
 
 @task
 def competition(auction_id: Any) -> None:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     with no_retry_on_bad_input():
         steps.check_competition(load_settings().home, auction_id)
@@ -39,7 +39,7 @@ def competition(auction_id: Any) -> None:
 
 @task
 def clear(auction_id: Any) -> None:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     with no_retry_on_bad_input():
         steps.clear_initial_stage(load_settings().home, auction_id, _param("time_limit_seconds"))
@@ -47,7 +47,7 @@ def clear(auction_id: Any) -> None:
 
 @task
 def complementary(auction_id: Any) -> None:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     with no_retry_on_bad_input():
         steps.clear_complementary_stage(load_settings().home, auction_id, _param("time_limit_seconds"))
@@ -55,7 +55,7 @@ def complementary(auction_id: Any) -> None:
 
 @task(trigger_rule=TriggerRule.ALL_DONE)
 def report(auction_id: Any) -> str:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     if auction_id is None:
         raise AirflowSkipException("The book could not be read, so there is nothing to report.")
@@ -65,7 +65,7 @@ def report(auction_id: Any) -> str:
 
 @task
 def mail(auction_id: Any) -> None:
-    from bolsawatch.auction import steps
+    from bolsawatch.auctioneer import steps
 
     if not _param("send_mail"):
         raise AirflowSkipException("send_mail is off.")

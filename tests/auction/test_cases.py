@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from bolsawatch.auction.run import clear_book
+from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.formats.tables import read_sheets
 from tests.auction.books import csv_rows
 from tests.support import shared

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from bolsawatch.auction import steps
-from bolsawatch.auction.run import clear_book
+from bolsawatch.auctioneer import steps
+from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.sample.book import write_book
 from bolsawatch.settings import load_settings

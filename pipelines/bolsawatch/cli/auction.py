@@ -77,7 +77,7 @@ def clear(
     home: Home = None,
 ) -> None:
     """Find the optimal award, check it exactly, and write the contracts. Invalid offers are left out."""
-    from bolsawatch.auction.run import TIME_LIMIT_SECONDS, clear_book
+    from bolsawatch.auctioneer.run import TIME_LIMIT_SECONDS, clear_book
     from bolsawatch.reports.auction_text import competition_text, finding_lines
 
     settings = load_settings(home, language=language)

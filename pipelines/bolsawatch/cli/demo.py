@@ -20,7 +20,7 @@ def demo(
 ) -> None:
     """Test a month of a fictional market and clear a fictional auction. It ignores your own settings."""
     from bolsawatch import clock, durable, pipeline
-    from bolsawatch.auction.run import clear_book
+    from bolsawatch.auctioneer.run import clear_book
     from bolsawatch.reports.daily import write_daily_reports
     from bolsawatch.reports.period import write_period_reports
     from bolsawatch.sample.book import write_book

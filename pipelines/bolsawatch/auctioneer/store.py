@@ -58,14 +58,10 @@ def _summary(outcome: Outcome) -> dict[str, object]:
 
 
 def _append(connection: Connection, table: str, auction_id: str, rows: Iterable[Mapping[str, Any]]) -> None:
-    remaining = iter(rows)
-    while batch := list(islice(remaining, _BATCH_ROWS)):
-        texts = [{name: _text(cell) for name, cell in row.items()} for row in batch]
-        append(connection, f"store.{table}", [{"auction_id": auction_id, **row} for row in texts])
-
-
-def _text(cell: object) -> str | None:
-    """Values travel as text, which DuckDB casts exactly, whatever a column's mix of scales."""
-    if isinstance(cell, Notice):
-        return cell.code
-    return None if cell is None else str(cell)
+    """A notice is kept as its code."""
+    stored = (
+        {"auction_id": auction_id} | {k: v.code if isinstance(v, Notice) else v for k, v in row.items()}
+        for row in rows
+    )
+    while batch := list(islice(stored, _BATCH_ROWS)):
+        append(connection, f"store.{table}", batch)

@@ -59,7 +59,7 @@ def publish(outcome: Outcome, out: Path, home: Path | None, language: str) -> Au
             "Close any of them that is open, or choose another folder."
         ) from None
     if home is not None and not outcome.is_out_of_time:  # Another try at the same book may well finish.
-        from bolsawatch.auction.store import store  # DuckDB and Polars take longer to load than a solve.
+        from bolsawatch.auctioneer.store import store  # DuckDB takes longer to load than a solve.
 
         store(home, outcome)
     return AuctionResult(" ".join(summary_lines(outcome, language)), out / report_name(language), outcome)

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from bolsawatch import durable
-from bolsawatch.auction import run
 from bolsawatch.auction.audit import audit
 from bolsawatch.auction.book.files import read_book_files
 from bolsawatch.auction.market import Market
 from bolsawatch.auction.model import Award, Clearing, TimeLimitReached
 from bolsawatch.auction.outcome import Outcome, clear_initial, decide, examine
 from bolsawatch.auction.solver.search import clear
+from bolsawatch.auctioneer import run
 from bolsawatch.errors import InputError, TemporaryError
 from bolsawatch.reports import mail
 from bolsawatch.reports.auction_text import competition_text, finding_lines, summary_lines

@@ -7,8 +7,8 @@ from decimal import Decimal
 import pytest
 
 from bolsawatch.auction.outcome import decide, examine
-from bolsawatch.auction.run import clear_book
 from bolsawatch.auction.solver.search import clear
+from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables import read_sheets
 from bolsawatch.reports.phrases import entry
