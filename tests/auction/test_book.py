@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from bolsawatch.auction.book import layout
-from bolsawatch.auction.book.files import read_book_files
+from bolsawatch.auction.book.files import read_book_files, unread_files
 from bolsawatch.auction.book.reader import parse_book
 from bolsawatch.auction.book.template import template
 from bolsawatch.auction.model import Book, Link, LinkKind
@@ -100,9 +100,42 @@ def test_links_match_whatever_their_case_and_a_dash_is_no_link_and_no_controller
     assert (book.projects["P"].controller, book.projects["P"].blocks) == ("", ("B1", "B2"))
 
 
-def test_a_column_that_is_not_known_is_flagged():
-    [notice] = read(proyectos="Proyectos 2021\nnombre,dueño\nP,H\n").notices
-    assert (notice.code, notice.facts) == ("ignored_columns", {"name": "proyectos", "names": ["dueño"]})
+@pytest.mark.parametrize(
+    ("table", "text", "column"),
+    [
+        ("proyectos", "Proyectos 2021\nnombre,dueño\nP,H\n", "dueño"),
+        ("proyectos", "Subasta, 2021\nBogotá, D.C.\nnombre;factorPlanta;dueño\nP;0,5;H\n", "dueño"),
+        ("parametros", "parametro,valor,unidad\ndemandaObjetivo,5000,kWh\n", "unidad"),
+        ("bloques", "bloques,pi,pf,horas\nB1,1,24,7\n", "horas"),
+    ],
+)
+def test_a_column_that_is_not_known_is_flagged(table, text, column):
+    [notice] = read(**{table: text}).notices
+    assert (notice.code, notice.facts) == ("ignored_columns", {"name": table, "names": [column]})
+
+
+def test_a_sheet_or_file_that_is_not_known_is_flagged(tmp_path):
+    sheets = {"compradores": as_rows(BUYS), "vendedores": as_rows(SELLS), "Topes": [[200]], "Hoja1": []}
+    (tmp_path / "libro.xlsx").write_bytes(workbook(**sheets))
+    for name in ("control.csv", "parametros.json", "README.md"):
+        (tmp_path / name).write_text("x")
+    files = read_book_files(tmp_path)
+    [notice] = parse_book(files, unread_files(tmp_path, files)).notices
+    assert notice.code == "ignored_tables"
+    assert notice.facts["names"] == ["control.csv", "parametros.json", "Topes"]
+
+
+def test_names_made_like_the_published_ones_are_read_in_their_own_unit():
+    book = read(
+        ofertasCompra=BUYS.replace("MWh_d", "kWh_d"),
+        ofertasVenta=SELLS.replace("MWh_d", "MWh_h"),
+        parametros="parametro,valor\ndemandaObjetivo_kWh_d,5000\n",
+        proyectos="nombre,Grupo empresarial\nP,H\n",
+        limitesCompradores="nombre,limiteCompra_MWh_d,demandaMediaDiaria_kWh\nA,2,3\n",
+    )
+    assert (book.buys[1].max_kwh, book.sells[0].min_kwh, book.target_kwh) == (10, 213_500, 5000)
+    assert (book.retailers["A"].limit_kwh, book.retailers["A"].mean_demand_kwh) == (2000, 3)
+    assert (book.projects["P"].controller, book.notices) == ("H", ())
 
 
 def test_a_shared_place_of_arrival_is_flagged():
@@ -119,7 +152,7 @@ def test_a_shared_place_of_arrival_is_flagged():
         ({"compradores": BUYS}, "hold the same table"),
         ({"parametro": "parametro,valor\n"}, "Name it parametros"),
         ({"parametros": ""}, "parametros.csv is empty"),
-        ({"parametros": "parametro,valor\ntopePromedio,1\n"}, "line 2.*Did you mean topeMaximoPromedio"),
+        ({"parametros": "parametro,valor\ntopePromedio,1\n"}, "line 2.*Use one of topeMaximoPromedio"),
         ({"parametros": "parametro,valor\ntopeMaximoPromedio,0\n"}, "line 2.*above zero"),
         ({"parametros": "parametro,valor\ndemandaObjetivo,1\ndemandaObjetivo,2\n"}, "line 3.*another value"),
         ({"parametros": "parametro,valor\nhorasB1,6\n"}, "come to 23 hours"),

@@ -3,16 +3,19 @@ import random
 import re
 import zipfile
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from bolsawatch.auction.outcome import decide, examine
 from bolsawatch.auction.solver.search import clear
+from bolsawatch.auctioneer import steps
 from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables import read_sheets
 from bolsawatch.reports.phrases import entry
 from bolsawatch.sample.book import write_book
+from bolsawatch.settings import load_settings
 from bolsawatch.warehouse import archive, dictionary, publish
 from bolsawatch.warehouse.database import rows, value
 from tests.auction.books import csv_rows
@@ -74,6 +77,30 @@ def test_validate_lists_the_breaches_of_the_readable_rows_beside_the_unreadable_
     run = bolsawatch("auction", "validate", tmp_path)
     assert (run.returncode, re.findall(r"offer (\w+): (\w+)", run.stdout)) == (1, [("V3", "link_unknown")])
     assert re.findall(r"(\w+)\.csv, line (\d)", run.stderr) == [("compradores", "3"), ("vendedores", "2")]
+
+
+def test_what_was_not_read_or_not_checked_is_said_by_every_way_in(tmp_path):
+    projects = "nombre,energiaMediaDiaria_MWh_d\nP,1\nQ,1\nR,1\n"
+    book = book_in(tmp_path / "book", "A,C1,5,9\n", "P,V1,B1,5,0,9\n", proyectos=projects, control="P,Q\n")
+    auction_id = steps.validate(tmp_path, "book", ignore_competition=False)
+    steps.clear_complementary_stage(tmp_path, auction_id, 60)
+    for text in (
+        bolsawatch("auction", "validate", book).stdout,
+        clear_book(book, tmp_path / "out").report.read_text("utf-8"),
+        Path(steps.report(load_settings(tmp_path), auction_id)).read_text("utf-8"),
+    ):
+        assert "were ignored: control.csv" in text
+        assert "no project has a controlante" in text
+
+
+def test_only_long_tables_start_folded(tmp_path):
+    sells = "".join(f"P,V{n},B1,5,0,{n}\n" for n in range(1, 31))
+    page = clear_book(book_in(tmp_path, "A,C1,10,99\n", sells), tmp_path / "out").report.read_text("utf-8")
+    assert re.findall(r"<details( open)?>\s*<summary>([^<]+)", page)[:3] == [
+        (" open", "Awarded sell offers (2)"),
+        (" open", "Awarded buy offers (1)"),
+        ("", "Why offers lost (28)"),
+    ]
 
 
 def test_an_output_folder_that_is_a_file_is_a_clear_error(tmp_path):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bolsawatch import __version__
@@ -62,9 +63,9 @@ class Outcome:
         return [*self.book.notices, *reordered[:1]]
 
 
-def examine(files: BookFiles, ignore_competition: bool = False) -> Outcome:
+def examine(files: BookFiles, ignore_competition: bool = False, unread_files: Sequence[str] = ()) -> Outcome:
     """Everything that comes before clearing."""
-    book = parse_book(files)
+    book = parse_book(files, unread_files)
     return Outcome(files, ignore_competition, book, validate(book), assess_competition(book))
 
 

@@ -215,5 +215,8 @@ def _not_run(book: Book) -> Iterator[Notice]:
     yield from (Notice(code, {"names": names}) for code, names in gaps.items() if names)
     if not projects:
         yield Notice("no_projects")
-    elif not any(project.blocks for project in projects):
+        return
+    if not any(project.blocks for project in projects):
         yield Notice("no_allowed_blocks")
+    if not any(project.controller for project in projects):
+        yield Notice("no_controllers")

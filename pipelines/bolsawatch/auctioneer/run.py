@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bolsawatch import durable
-from bolsawatch.auction.book.files import read_book_files
+from bolsawatch.auction.book.files import read_book_files, unread_files
 from bolsawatch.auction.outcome import Outcome, decide, examine
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.errors import InputError, UsageError
@@ -39,7 +39,8 @@ def clear_book(
     files = read_book_files(book)
     if WORKBOOK in files and out.resolve() in (book.resolve(), book.resolve().parent):
         raise UsageError(f"The results would overwrite the book {out / WORKBOOK}. Choose another --out.")
-    outcome = decide(examine(files, ignore_competition), lambda _, market: clear(market, time_limit_seconds))
+    examined = examine(files, ignore_competition, unread_files(book, files))
+    outcome = decide(examined, lambda _, market: clear(market, time_limit_seconds))
     return publish(outcome, out, home, language)
 
 

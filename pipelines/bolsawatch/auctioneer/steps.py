@@ -12,7 +12,7 @@ from typing import Any
 
 from bolsawatch import durable
 from bolsawatch.auction.audit import audit
-from bolsawatch.auction.book.files import read_book_files
+from bolsawatch.auction.book.files import read_book_files, unread_files
 from bolsawatch.auction.market import Market
 from bolsawatch.auction.model import Award, Clearing, TimeLimitReached
 from bolsawatch.auction.outcome import Outcome, clear_initial, decide, examine
@@ -29,9 +29,13 @@ from bolsawatch.warehouse import archive
 
 def validate(home: Path, book: str, ignore_competition: bool) -> str:
     """Archive the book, print its breaches and return the auction's id. A relative path starts at home."""
-    examined = examine(read_book_files(home / Path(book).expanduser()), ignore_competition)
-    hashes = {name: archive.put(home, data) for name, data in examined.files.items()}
-    _write(home, examined.id, "request", {"files": hashes, "ignore_competition": ignore_competition})
+    path = home / Path(book).expanduser()
+    files = read_book_files(path)
+    unread = unread_files(path, files)
+    examined = examine(files, ignore_competition, unread)
+    hashes = {name: archive.put(home, data) for name, data in files.items()}
+    request = {"files": hashes, "unread_files": unread, "ignore_competition": ignore_competition}
+    _write(home, examined.id, "request", request)
     print(printable("\n".join(finding_lines(examined))))
     return examined.id
 
@@ -106,7 +110,7 @@ def _read(home: Path, auction_id: str, name: str) -> Any:
 def _examined(home: Path, auction_id: str) -> Outcome:
     request = _read(home, auction_id, "request")
     files = {name: archive.get(home, sha256) for name, sha256 in request["files"].items()}
-    return examine(files, request["ignore_competition"])
+    return examine(files, request["ignore_competition"], request["unread_files"])
 
 
 def _recorded_outcome(home: Path, auction_id: str) -> Outcome:

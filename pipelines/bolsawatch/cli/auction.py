@@ -41,13 +41,14 @@ def template(
 def validate(book: Book) -> None:
     """List every breach in a book, with its offer, row and rule. Exits 1 if there is any."""
     from bolsawatch.auction import validation
-    from bolsawatch.auction.book.files import read_book_files
+    from bolsawatch.auction.book.files import read_book_files, unread_files
     from bolsawatch.auction.book.reader import UnreadableBookError
     from bolsawatch.auction.outcome import examine
     from bolsawatch.reports.auction_text import breach_line, competition_text, finding_lines
 
+    files = read_book_files(book)
     try:
-        examined = examine(read_book_files(book))
+        examined = examine(files, unread_files=unread_files(book, files))
     except UnreadableBookError as error:
         for breach in validation.validate(error.readable).breaches:
             say(breach_line(breach))

@@ -17,6 +17,7 @@ from bolsawatch.reports.phrases import phrase
 
 AWARD_TABLES = ("awards", "offers", "contracts", "contracts_by_hour", "stages", "dpnd")
 _MOST_SHEET_ROWS = 50_000
+_HEADER_POINTS = 48  # Three lines. LibreOffice does not always fit a wrapped header by itself.
 _CODED_COLUMNS = ("stage", "side", "result", "proof")
 _SCRIPTS_ONLY = ("reason", "rule")
 _WIDTHS = {"explanation": 90, "proof": 70, "projects": 60, "location": 34}
@@ -111,21 +112,25 @@ def _add_sheet(book: Any, name: str, table: Table, language: str) -> None:
     if len(table.rows) > _MOST_SHEET_ROWS:
         sheet.write_string(0, 0, phrase("auction.too_long", language, file=f"{name}.csv"))
         return
-    heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"})
+    heading = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
+    left = {"align": "left", "indent": 1}  # Keeps a text clear of the number before it.
+    words, over_words = book.add_format(left), book.add_format(heading | left)
+    over_numbers = book.add_format(heading | {"align": "right"})
+    sheet.set_row(0, _HEADER_POINTS)
     amount, percent = book.add_format({"num_format": "#,##0.00"}), book.add_format({"num_format": "0.00%"})
     shown = [(n, column) for n, column in enumerate(table.columns) if column not in _SCRIPTS_ONLY]
     for place, (n, column) in enumerate(shown):
         hour = _HOUR_COLUMNS.get(column)
-        sheet.write_string(
-            0, place, phrase(f"auction.column.{'hour' if hour else column}", language, n=hour), heading
-        )
-        sheet.set_column(place, place, 34 if column in _NAME_COLUMNS else _WIDTHS.get(column, 16))
+        title = phrase(f"auction.column.{'hour' if hour else column}", language, n=hour)
+        is_number = any(type(row[n]) in (Decimal, int) for row in table.rows)
+        sheet.write_string(0, place, title, over_numbers if is_number else over_words)
+        sheet.set_column(place, place, 34 if column in _NAME_COLUMNS else _WIDTHS.get(column, 18))
         for line, row in enumerate(table.rows, 1):
             cell = row[n]
             if isinstance(cell, Decimal):
                 sheet.write_number(line, place, float(cell), percent if column == "share" else amount)
             elif isinstance(cell, str | bool):
-                sheet.write_string(line, place, _in_words(column, cell, language))
+                sheet.write_string(line, place, _in_words(column, cell, language), words)
             elif cell is not None:
                 sheet.write_number(line, place, cell)
     sheet.freeze_panes(1, 0)

@@ -8,13 +8,14 @@ MAX_PARTIES = 5_000
 MAX_NUMBER = 10**11
 MAX_PRICE = 10**6
 
+GUIDE_SHEET = "LEAME"
 TABLES = {
     "buys": ("ofertasCompra", "compradores"),
     "sells": ("ofertasVenta", "vendedores"),
     "parameters": ("parametros",),
     "blocks": ("bloques",),
     "projects": ("proyectosGeneracion", "proyectos"),
-    "retailers": ("comercializadores",),
+    "retailers": ("comercializadores", "limitesCompradores", "limitesCompra"),
     "voluntary_buys": ("ofertasCompraVoluntaria", "compradoresVoluntarios", "compradoresII"),
     "upme": ("EJECUTAR",),
 }
@@ -36,7 +37,14 @@ BUY_COLUMNS = (
     _text("name", "nombre", "comprador", "comercializador", required=True),
     _ID,
     _number("max_mwh", "energiaMax_MWh_d"),
-    _number("max_kwh", "Compra_max", "Compra máxima", "Compra_max (kWh-día)", "Compra máxima (kWh-día)"),
+    _number(
+        "max_kwh",
+        "Compra_max",
+        "Compra máxima",
+        "Compra_max (kWh-día)",
+        "Compra máxima (kWh-día)",
+        "energiaMax_kWh_d",
+    ),
     _PRICE,
     _ARRIVAL,
 )
@@ -44,8 +52,8 @@ SELL_COLUMNS = (
     _text("name", "nombre", "proyecto", required=True),
     _ID,
     _text("block", "bloque", required=True),
-    _number("max_mwh", "energiaMax_MWh_d"),
-    _number("min_mwh", "energiaMin_MWh_d"),
+    _number("max_mwh", "energiaMax_MWh_d", "energiaMax_MWh_h"),
+    _number("min_mwh", "energiaMin_MWh_d", "energiaMin_MWh_h"),
     _number("max_kwh", "Venta_Max", "Venta máxima", "Venta_Max (kWh-bloque)", "Venta máxima (kWh-bloque)"),
     _number("min_kwh", "Venta_Min", "Venta mínima", "Venta_Min (kWh-bloque)", "Venta mínima (kWh-bloque)"),
     _number("max_packets", "numPaquetesMax"),
@@ -68,7 +76,15 @@ BLOCK_COLUMNS = (
 PROJECT_COLUMNS = (
     _text("name", "nombre", "proyecto", required=True),
     _text("company", "empresa"),
-    _text("controller", "controlante", "empresaControlante", "controlador", "matriz"),
+    _text(
+        "controller",
+        "controlante",
+        "empresaControlante",
+        "controlador",
+        "controladora",
+        "matriz",
+        "grupoEmpresarial",
+    ),
     _number("transport_mw", "capacidadTransporte_MW", "capacidadTransporte"),
     _number("mean_mwh", "energiaMediaDiaria_MWh_d", "energiaMediaDiaria_MWh", "energiaMedia_MWh_d"),
     _number("mean_kwh", "energiaMediaDiaria_kWh_d", "energiaMediaDiaria_kWh", "energiaMedia_kWh_d"),
@@ -78,14 +94,16 @@ PROJECT_COLUMNS = (
 )
 RETAILER_COLUMNS = (
     _text("name", "nombre", "comercializador", "comprador", required=True),
-    _number("limit_mwh", "compraMaxima_MWh_d"),
-    _number("limit_kwh", "compraMaxima_kWh_d"),
-    _number("demand_mwh", "demandaMedia_MWh_d"),
-    _number("demand_kwh", "demandaMedia_kWh_d"),
+    _number("limit_mwh", "compraMaxima_MWh_d", "limiteCompra_MWh_d", "energiaMax_MWh_d"),
+    _number("limit_kwh", "compraMaxima_kWh_d", "limiteCompra_kWh_d", "energiaMax_kWh_d"),
+    _number("demand_mwh", "demandaMedia_MWh_d", "demandaMediaDiaria_MWh_d", "demandaMediaDiaria_MWh"),
+    _number("demand_kwh", "demandaMedia_kWh_d", "demandaMediaDiaria_kWh_d", "demandaMediaDiaria_kWh"),
     _number("contracted_mwh", "contratosValidos_MWh_d"),
     _number("contracted_kwh", "contratosValidos_kWh_d"),
 )
 COLUMNS = {
+    "parameters": PARAMETER_COLUMNS,
+    "blocks": BLOCK_COLUMNS,
     "buys": BUY_COLUMNS,
     "sells": SELL_COLUMNS,
     "projects": PROJECT_COLUMNS,
@@ -97,6 +115,7 @@ PARAMETERS = {
     "average_cap": ("topeMaximoPromedio", "topeMaximoPromedio_COP_kWh"),
     "individual_cap": ("topeMaximoIndividual", "topeMaximoIndividual_COP_kWh"),
     "target_mwh": ("demandaObjetivo_MWh_d", "demandaObjetivo_MWh", "demandaObjetivo"),
+    "target_kwh": ("demandaObjetivo_kWh_d", "demandaObjetivo_kWh"),
     "packet_mwh": ("tamanoPaquete_MWh", "tamanoPaquete"),
     "B1": ("horasB1",),
     "B2": ("horasB2",),

@@ -1,19 +1,18 @@
 """The auction's parameters and its blocks of hours."""
 
-import difflib
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import accumulate
 
 from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.values import block_name, noting, number, text, whole_number
-from bolsawatch.auction.model import DEFAULT_BLOCKS
+from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables import Sheet, find_table, header_key
 
 Blocks = Mapping[str, tuple[int, ...]]
 
-_SPELLINGS = {header_key(s): (name, s) for name, spellings in layout.PARAMETERS.items() for s in spellings}
+_NAMES = {header_key(s): name for name, spellings in layout.PARAMETERS.items() for s in spellings}
 
 
 def read_parameters(sheets: Mapping[str, Sheet], problems: list[str]) -> dict[str, Fraction]:
@@ -36,12 +35,16 @@ def _listed(sheets: Mapping[str, Sheet], problems: list[str]) -> Iterator[tuple[
     with noting(problems):
         for row in find_table(sheets["parameters"], layout.PARAMETER_COLUMNS).rows:
             with noting(problems):
-                key = header_key(text(row, "name"))
-                if key not in _SPELLINGS:
-                    nearest = _SPELLINGS[difflib.get_close_matches(key, _SPELLINGS, n=1, cutoff=0)[0]][1]
-                    raise row.error("name", f"is not a parameter. Did you mean {nearest}?")
-                if row.number("value") is not None:
-                    yield _SPELLINGS[key][0], number(row, "value"), row.where
+                name = _NAMES.get(header_key(text(row, "name")))
+                if name is None:
+                    known = ", ".join(spellings[0] for spellings in layout.PARAMETERS.values())
+                    raise row.error("name", f"is not a parameter. Use one of {known}, or delete the row.")
+                if row.number("value") is None:
+                    continue
+                if name == "target_kwh":
+                    yield "target_mwh", number(row, "value") / KWH_PER_MWH, row.where
+                else:
+                    yield name, number(row, "value"), row.where
 
 
 def _in_upme_cells(sheets: Mapping[str, Sheet], problems: list[str]) -> Iterator[tuple[str, Fraction, str]]:

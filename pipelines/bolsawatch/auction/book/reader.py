@@ -1,5 +1,6 @@
 """A book's files as a Book."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from bolsawatch.auction.book.files import BookFiles, find_sheets, ignored_columns
@@ -7,7 +8,7 @@ from bolsawatch.auction.book.offers import read_buys, read_sells, shared_arrival
 from bolsawatch.auction.book.parameters import Blocks, read_blocks, read_parameters
 from bolsawatch.auction.book.parties import read_projects, read_retailers
 from bolsawatch.auction.book.values import noting
-from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH, Book
+from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH, Book, Notice
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables import raise_problems
 
@@ -20,9 +21,11 @@ class UnreadableBookError(InputError):
         self.readable = readable
 
 
-def parse_book(files: BookFiles) -> Book:
-    """An optional table with no rows counts as absent."""
-    sheets = find_sheets(files)
+def parse_book(files: BookFiles, unread_files: Sequence[str] = ()) -> Book:
+    """An optional table with no rows counts as absent. Whatever is not read is named in a notice."""
+    sheets, other_sheets = find_sheets(files)
+    unread = [*unread_files, *other_sheets]
+    ignored = [Notice("ignored_tables", {"names": unread})] if unread else []
     problems: list[str] = []
     parameters = read_parameters(sheets, problems)
     blocks: Blocks = DEFAULT_BLOCKS
@@ -44,7 +47,7 @@ def parse_book(files: BookFiles) -> Book:
         target_kwh=parameters.get("target_mwh", Fraction(0)) * KWH_PER_MWH,
         projects=projects,
         retailers=read_retailers(sheets.get("retailers"), problems),
-        notices=(*ignored_columns(sheets), *tied),
+        notices=(*ignored, *ignored_columns(sheets), *tied),
     )
     try:
         raise_problems(problems)

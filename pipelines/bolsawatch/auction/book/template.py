@@ -56,19 +56,22 @@ def template() -> bytes:
         [layout.PARAMETERS[name][0]] for name in ("average_cap", "individual_cap", "target_mwh")
     ]
     parameters += [[layout.PARAMETERS[block][0], len(hours)] for block, hours in DEFAULT_BLOCKS.items()]
-    tables = {"parameters": [_header(layout.PARAMETER_COLUMNS), *parameters]}
-    tables |= {table: [_header(columns)] for table, columns in layout.COLUMNS.items()}
+    tables = {table: [_header(columns)] for table, columns in layout.COLUMNS.items() if table != "blocks"}
+    tables["parameters"] += parameters
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
         heading = workbook.add_format({"bold": True, "bottom": 1})
         wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
-        sheets = {"LEAME": _GUIDE, **{layout.TABLES[table][0]: rows for table, rows in tables.items()}}
+        sheets = {
+            layout.GUIDE_SHEET: _GUIDE,
+            **{layout.TABLES[name][0]: rows for name, rows in tables.items()},
+        }
         for name, (header, *rows) in sheets.items():
             sheet = workbook.add_worksheet(name)
             sheet.write_row(0, 0, header, heading)
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 0, 28)
-            sheet.set_column(1, len(header) - 1, 70 if name == "LEAME" else 25)
+            sheet.set_column(1, len(header) - 1, 70 if name == layout.GUIDE_SHEET else 25)
             for line, row in enumerate(rows, 1):
                 sheet.write_row(line, 0, row, wrapped)
     return stream.getvalue()
