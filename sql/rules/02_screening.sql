@@ -8,41 +8,63 @@ WHERE kind = 'ofei' AND NOT is_refused;
 
 -- Price rows are left out, since XM's public copy gains them only when the month closes.
 CREATE OR REPLACE TEMP TABLE ofei_outline AS
-SELECT file_id, line, name, type, if(type = 'D', list_sum(mw), 0)::DOUBLE AS mwh
+SELECT file_id, line, agent, name, type, if(type = 'D', list_sum(mw), 0)::DOUBLE AS mwh
 FROM store.ofei
 WHERE type IN ('D', 'C') AND file_id IN (SELECT ofei_file_id FROM day UNION SELECT file_id FROM recent_ofei);
 
 CREATE OR REPLACE TEMP TABLE ofei_size AS
-SELECT
-    file_id, count(*) AS row_count, sum(mwh) AS mwh,
-    max(line) AS last_line, arg_max(name, line) AS last_name, arg_max(type, line) AS last_type
-FROM ofei_outline GROUP BY file_id;
+SELECT file_id, count(*) AS row_count, sum(mwh) AS mwh, max(line) AS last_line FROM ofei_outline GROUP BY file_id;
 
--- What came after the day's last row in the fullest recent OFEI, and is nowhere in the day's.
+-- The fullest recent OFEI, if it is fuller than the day's. A day that the operator declares whole
+-- shows the market as it now is, so no later day is compared with an earlier one.
+CREATE OR REPLACE TEMP TABLE fuller_ofei AS
+SELECT
+    operating_day, ofei_file_id, recent.day AS compared_day, recent.file_id, theirs.mwh AS compared_mwh,
+    ours.last_line
+FROM day
+JOIN recent_ofei AS recent USING (operating_day)
+JOIN ofei_size AS theirs ON theirs.file_id = recent.file_id
+JOIN ofei_size AS ours ON ours.file_id = ofei_file_id
+ANTI JOIN (SELECT unnest(whole_offer_days) AS whole_day FROM setting)
+    ON recent.day < whole_day AND whole_day <= operating_day
+WHERE ours.row_count < theirs.row_count
+QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY theirs.row_count DESC, recent.day DESC) = 1;
+
+-- What follows there the day's last row in common, and is nowhere in the day's file. An agent whose
+-- block is followed by another's has lost nothing to a cut, and one that ends with a new name may
+-- only have renamed its plants.
 CREATE OR REPLACE TEMP TABLE missing_tail AS
-WITH comparison AS (
+WITH ending AS (
     SELECT
-        operating_day, ofei_file_id, recent.day AS compared_day, recent.file_id, theirs.mwh AS compared_mwh,
-        ours.last_line, ours.last_name, ours.last_type
-    FROM day
-    JOIN recent_ofei AS recent USING (operating_day)
-    JOIN ofei_size AS theirs ON theirs.file_id = recent.file_id
-    JOIN ofei_size AS ours ON ours.file_id = ofei_file_id
-    WHERE ours.row_count < theirs.row_count
-        AND operating_day NOT IN (SELECT unnest(whole_offer_days) FROM setting)
-    QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY theirs.row_count DESC, recent.day DESC) = 1
+        operating_day, arg_max(ours.name, ours.line) AS last_name,
+        arg_max(if(theirs.line IS NULL, '', ours.agent), ours.line) AS open_agent,
+        coalesce(arg_max(theirs.line, ours.line) FILTER (theirs.line IS NOT NULL), 0) AS last_common_line
+    FROM fuller_ofei AS fuller
+    JOIN ofei_outline AS ours ON ours.file_id = ofei_file_id
+    LEFT JOIN ofei_outline AS theirs
+        ON theirs.file_id = fuller.file_id AND theirs.name = ours.name AND theirs.type = ours.type
+    GROUP BY operating_day
+), lost AS (
+    SELECT fuller.*, last_name, tail.line, tail.type, tail.mwh
+    FROM fuller_ofei AS fuller
+    JOIN ending USING (operating_day)
+    JOIN ofei_outline AS tail ON tail.file_id = fuller.file_id AND tail.line > last_common_line
+    ANTI JOIN ofei_outline AS kept
+        ON kept.file_id = ofei_file_id AND kept.name = tail.name AND kept.type = tail.type
+    ANTI JOIN (SELECT DISTINCT file_id, agent FROM ofei_outline) AS closed
+        ON closed.file_id = ofei_file_id AND closed.agent = tail.agent AND closed.agent <> open_agent
 )
 SELECT
-    operating_day, ofei_file_id, compared_day, comparison.file_id, last_line, last_name,
-    sum(tail.mwh) / any_value(compared_mwh) AS lost_share
-FROM comparison
-JOIN ofei_outline AS anchor
-    ON anchor.file_id = comparison.file_id AND anchor.name = last_name AND anchor.type = last_type
-JOIN ofei_outline AS tail ON tail.file_id = comparison.file_id AND tail.line > anchor.line
-ANTI JOIN ofei_outline AS kept ON kept.file_id = ofei_file_id AND kept.name = tail.name AND kept.type = tail.type
-GROUP BY operating_day, ofei_file_id, compared_day, comparison.file_id, last_line, last_name;
+    operating_day, ofei_file_id, compared_day, file_id, last_line, last_name,
+    sum(mwh) / any_value(compared_mwh) AS lost_share,
+    sum(list_max(mw)) AS lost_mw,
+    -- Too little for central dispatch, so no offer or fuel is lost with it.
+    bool_and(type = 'D') AND lost_mw < 20 AS is_minor
+FROM lost JOIN (SELECT file_id, line, mw FROM store.ofei) USING (file_id, line)
+GROUP BY operating_day, ofei_file_id, compared_day, file_id, last_line, last_name;
 
--- A smaller loss may be a plant that left the market: the day is tested, provisionally.
+-- A smaller loss may be a plant that left the market: the day is tested, and 09_conduct.sql
+-- says which verdicts are provisional for it.
 INSERT INTO stopped
 SELECT operating_day, 'ofei', operating_day, ofei_file_id, format(
     'line {}: the file looks cut after {}. What followed there on {} is missing, {:.0f}% of that day''s '

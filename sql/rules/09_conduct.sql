@@ -9,15 +9,24 @@ WITH tested AS (
     SELECT DISTINCT operating_day, resource, hour
     FROM entity_hour JOIN holding USING (operating_day, level, entity)
     WHERE is_pivotal
+), tested_even_if_cut AS (
+    -- Minor plants come and go. Their absence casts no doubt on an entity that is pivotal with them too.
+    SELECT DISTINCT operating_day, resource, hour
+    FROM missing_tail
+    JOIN market USING (operating_day)
+    JOIN entity_hour USING (operating_day, hour)
+    JOIN holding USING (operating_day, level, entity)
+    WHERE is_minor AND offered_mw > pivotal_above_mw + lost_mw
 ), priced AS (
     SELECT
         tested.*, configuration, offer_cop_kwh,
         if(thermal.resource IS NULL, other.pref_total, thermal.pref_total) AS pref_total,
         coalesce(thermal.terms, other.terms) AS terms,
         if(thermal.resource IS NULL, other.reason, thermal.reason) AS pref_reason,
-        operating_day IN (SELECT operating_day FROM missing_tail) AS may_be_cut
+        operating_day IN (SELECT operating_day FROM missing_tail) AND sure.resource IS NULL AS may_be_cut
     FROM tested
     JOIN non_thermal_pref AS other USING (operating_day, hour)
+    LEFT JOIN tested_even_if_cut AS sure USING (operating_day, resource, hour)
     LEFT JOIN offer USING (operating_day, resource)
     LEFT JOIN thermal_pref AS thermal USING (operating_day, resource)
 ), judged AS (
