@@ -41,12 +41,21 @@ JOIN (FROM cost_file WHERE is_refused) AS unread
 WHERE basis IS NULL OR basis = 'earlier_cost' AND unread.agent = cost.agent AND unread.day >= cost_day;
 
 CREATE OR REPLACE TEMP TABLE thermal_pref AS
-WITH peers AS (
+WITH cost AS (
+    SELECT *,
+        basis IS NOT DISTINCT FROM 'earlier_cost'
+            AND (operating_day, agent) NOT IN (SELECT operating_day, agent FROM lagged_cost_file)
+        OR (operating_day, resource) IN (SELECT operating_day, resource FROM unread_cost) AS may_be_outdated
+    FROM thermal_cost
+), peers AS (
+    -- An average is no firmer than the costs that go into it, or that a conflict keeps out of it.
     SELECT
-        operating_day, technology, count(*)::INTEGER AS peer_count,
-        sum(csc_cop_kwh) AS peer_csc, coalesce(sum(ctc_cop_kwh), 0) AS peer_ctc,
-        bool_or(ctc_cop_kwh IS NULL) AS peer_lacks_ctc
-    FROM thermal_cost WHERE NOT is_conflicting
+        operating_day, technology, nullif(count(*) FILTER (NOT is_conflicting), 0)::INTEGER AS peer_count,
+        sum(csc_cop_kwh) FILTER (NOT is_conflicting) AS peer_csc,
+        sum(ctc_cop_kwh) FILTER (NOT is_conflicting) AS peer_ctc,
+        bool_or(ctc_cop_kwh IS NULL) AS peer_lacks_ctc,
+        bool_or(may_be_outdated OR is_conflicting) AS peer_has_gap
+    FROM cost WHERE basis IS NOT NULL
     GROUP BY ALL
 ), based AS (
     SELECT
@@ -57,8 +66,9 @@ WITH peers AS (
         coalesce(if(basis IS NULL, peer_csc, csc_cop_kwh), 0) AS csc_total,
         coalesce(if(basis IS NULL, peer_ctc, ctc_cop_kwh), 0) AS ctc_total,
         if(basis IS NULL, peer_lacks_ctc, ctc_cop_kwh IS NULL) AS lacks_ctc,
+        may_be_outdated OR basis IS NULL AND peer_has_gap AS has_gap,
         CASE technology WHEN 'gas' THEN 'CMGA' WHEN 'coal' THEN 'CMCA' ELSE 'CMOT' END AS com_code
-    FROM thermal_cost AS cost LEFT JOIN peers USING (operating_day, technology)
+    FROM cost LEFT JOIN peers USING (operating_day, technology)
 ), checked AS (
     SELECT
         based.*, cost_multiplier, tdia_file.file_id AS tdia_file_id,
@@ -71,10 +81,7 @@ WITH peers AS (
         ), '') AS gap,
         nullif(concat_ws(',',
             if(cost_day IS NULL AND NOT complete_cost_history, 'incomplete_cost_history', NULL),
-            if(found_basis = 'earlier_cost'
-                AND (operating_day, based.agent) NOT IN (SELECT operating_day, agent FROM lagged_cost_file)
-                OR (operating_day, resource) IN (SELECT operating_day, resource FROM unread_cost),
-                'totaldia_gap', NULL),
+            if(has_gap, 'totaldia_gap', NULL),
             if(lacks_ctc, 'missing_ctc', NULL)
         ), '') AS doubt
     FROM based

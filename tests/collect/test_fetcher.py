@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from bolsawatch.errors import TemporaryError
 from bolsawatch.sources.folder import FolderSource
 from bolsawatch.warehouse import archive, stops
 from tests.tiny import DAY, back, usual_agents
@@ -111,3 +112,18 @@ def test_an_oversized_file_stops_its_own_day_only(tiny):
     outcome = tiny.run(back(1), DAY)
     assert outcome.tested == [DAY]
     assert "over the limit of 16 MiB" in outcome.stops[0].message
+
+
+def test_an_outage_between_agents_folders_does_not_read_as_a_plant_without_costs(tiny, monkeypatch):
+    tiny.totaldia(back(2), "tx1", agent="AAAG")
+    tiny.totaldia(back(9), "tx1", CAL1=(150, 20))
+    read = FolderSource.read
+
+    def read_until_the_outage(self, path):
+        if "/GRDG/" in path:
+            raise TemporaryError("The connection was dropped.")
+        return read(self, path)
+
+    monkeypatch.setattr(FolderSource, "read", read_until_the_outage)
+    tiny.run(complete_cost_history=True)
+    assert tiny.verdict("CALDERA") == ("not_evaluated", None, False, "missing_totaldia")

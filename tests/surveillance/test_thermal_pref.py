@@ -81,6 +81,23 @@ def test_average_and_zero_cost_are_provisional_unless_the_history_is_complete(ti
 
 
 @pytest.mark.parametrize(
+    ("files", "pref"),
+    [
+        ([(3, "OTRO", 100)], 149.5),  # The peer's folder has nothing for d-2.
+        ([(2, "OTRO", 100), (2, "TRES", 101)], 34.5),  # The only peer's costs conflict.
+    ],
+)
+def test_an_average_is_no_firmer_than_its_peers_costs(tiny, files, pref):
+    tiny.ofei(agents=usual_agents() | {"ZZ": plant("PAR", 0, 1, "GAS")})
+    tiny.units("CALDERA,CALDERA,CAL1,,", "PAR,PAR,PAR1,,")
+    tiny.totaldia(back(2), "tx1")
+    for days, agent, csc in files:
+        tiny.totaldia(back(days), "tx1", agent, PAR1=(csc, 0))
+    tiny.run(complete_cost_history=True)
+    assert tiny.verdict("CALDERA") == ("fail", pref, True, "totaldia_gap")
+
+
+@pytest.mark.parametrize(
     ("damage", "reason"),
     [
         (lambda tiny: tiny.find("tdia*").unlink(), "missing_tdia"),

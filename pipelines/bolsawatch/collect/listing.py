@@ -17,9 +17,14 @@ class Listed(NamedTuple):
     copies: list[Entry]  # More than one where names differ only in case or spelling.
 
 
-def list_slots(source: Source, kind: str, days: Collection[date]) -> Iterator[Listed]:
-    """Oldest first. If TOTALDIA is cut short, what is missing is then the end, which the rules notice."""
+def list_slots(source: Source, kind: str, days: Collection[date]) -> list[Listed]:
+    """Oldest first, across all agents.
+
+    If a fetch of TOTALDIA is cut short, what is missing is then the last days, which the rules
+    notice, and not an agent's whole folder, which they could not.
+    """
     last = max(days)
+    found: list[Listed] = []
     for agent, month in _folders(source, kind, days):
         folder = layout.folder(kind, month, agent)
         copies = defaultdict(list)
@@ -27,7 +32,8 @@ def list_slots(source: Source, kind: str, days: Collection[date]) -> Iterator[Li
             slot = layout.identify(kind, month, entry.name, agent)
             if slot and (slot.day in days or (kind == "totaldia" and slot.day < last)):
                 copies[slot].append(entry)
-        yield from (Listed(slot, folder, copies[slot]) for slot in sorted(copies))
+        found += (Listed(slot, folder, entries) for slot, entries in copies.items())
+    return sorted(found, key=lambda listed: listed.slot)
 
 
 def _folders(source: Source, kind: str, days: Collection[date]) -> Iterator[tuple[str, date]]:
