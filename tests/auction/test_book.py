@@ -131,7 +131,7 @@ def test_names_made_like_the_published_ones_are_read_in_their_own_unit():
         ofertasVenta=SELLS.replace("MWh_d", "MWh_h"),
         parametros="parametro,valor\ndemandaObjetivo_kWh_d,5000\n",
         proyectos="nombre,Grupo empresarial\nP,H\n",
-        limitesCompradores="nombre,limiteCompra_MWh_d,demandaMediaDiaria_kWh\nA,2,3\n",
+        limitesCompradores="nombre,Límite (MWh),demandaMediaDiaria_kWh\nA,2,3\n",
     )
     assert (book.buys[1].max_kwh, book.sells[0].min_kwh, book.target_kwh) == (10, 213_500, 5000)
     assert (book.retailers["A"].limit_kwh, book.retailers["A"].mean_demand_kwh) == (2000, 3)

@@ -94,8 +94,8 @@ PROJECT_COLUMNS = (
 )
 RETAILER_COLUMNS = (
     _text("name", "nombre", "comercializador", "comprador", required=True),
-    _number("limit_mwh", "compraMaxima_MWh_d", "limiteCompra_MWh_d", "energiaMax_MWh_d"),
-    _number("limit_kwh", "compraMaxima_kWh_d", "limiteCompra_kWh_d", "energiaMax_kWh_d"),
+    _number("limit_mwh", "compraMaxima_MWh_d", "limiteCompra_MWh_d", "limite_MWh", "energiaMax_MWh_d"),
+    _number("limit_kwh", "compraMaxima_kWh_d", "limiteCompra_kWh_d", "limite_kWh", "energiaMax_kWh_d"),
     _number("demand_mwh", "demandaMedia_MWh_d", "demandaMediaDiaria_MWh_d", "demandaMediaDiaria_MWh"),
     _number("demand_kwh", "demandaMedia_kWh_d", "demandaMediaDiaria_kWh_d", "demandaMediaDiaria_kWh"),
     _number("contracted_mwh", "contratosValidos_MWh_d"),
