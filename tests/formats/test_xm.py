@@ -190,3 +190,56 @@ def test_damage_is_read_or_refused_but_never_crashes(texts, kind, place, cut, ju
 def test_a_name_and_its_folder_give_the_slot(kind, name, slot):
     found = layout.identify(kind, date(2024, 2, 1), name)
     assert (found and (found.day, found.version)) == slot
+
+
+@pytest.mark.parametrize(
+    ("csc", "ctc", "is_cut"),
+    [
+        ("265.0614", "", True),
+        ("265.0614", "14.", True),
+        ("265.0614", "14", True),
+        ("265.0610", "14.89", True),
+        ("265.0614", "14.893", False),  # A final zero may have been dropped.
+        ("265.0610", "14.8937", False),
+        ("265.0614", "0", False),
+        ("265", "14", False),
+    ],
+)
+def test_a_last_number_shorter_than_the_others_is_a_cut_unless_its_line_ends(csc, ctc, is_cut):
+    text = f"CODIGO;DESCRIPCION;PLANTA;VALOR\nCSCO;x;CAL1;{csc}\nCTCO;x;CAL1;{ctc}"
+    assert ("line 3: the file looks cut" in read("totaldia", text).problems.get(1, "")) == is_cut
+    assert read("totaldia", text + "\n").problems == {}
+
+
+@pytest.mark.parametrize("kind", ["ofei", "pronsin", "trsd", "trsm", "tdia"])
+def test_every_cut_in_a_padded_last_number_is_refused(texts, kind):
+    whole = re.sub(r"(?m)(?<=[;,])( *\d+)(?=[;,]|\r$)", r"\1.5000", texts[kind]).rstrip()
+    assert read(kind, whole).problems == {}
+    assert all("cut" in read(kind, whole[:-lost]).problems[1] for lost in (1, 4, 5))
+
+
+def test_one_stray_byte_garbles_no_other_name(texts):
+    mixed = texts["ofei"].encode().replace(b"ZAFRA", "CAÑA".encode("cp1252"))
+    assert {"PEÑA S.A.", "CAÑA"} <= set(read("ofei", mixed).rows["agent"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_an_ofei_cut_inside_a_letter_is_refused(texts, encoding):
+    data = (texts["ofei"] + "TRAPICHE , C,  MEZCLA GAS - CARBÓ").encode(encoding)
+    assert "cut in this line" in read("ofei", data[:-1]).problems[1]
+
+
+@pytest.mark.parametrize("rows", ["\nCAL1;x;CSCO;150\n", '\n"CSCO";"x";"CAL1";"150"\n', ""])
+def test_costs_that_cannot_be_read_do_not_pass_for_an_agent_without_costs(rows):
+    assert read("totaldia", f"A;B;C;D{rows}").problems
+    assert not read("totaldia", "A;B;C;D\nGREA;x;REP1;150\n").problems
+
+
+@pytest.mark.parametrize("kind", ["pronsin", "trsd", "trsm", "tdia", "totaldia"])
+def test_a_cut_anywhere_is_refused_or_falls_in_the_last_row(texts, kind):
+    text, whole = texts[kind], read(kind, texts[kind]).rows
+    day = {"trsm": DAY.replace(day=1), "pronsin": layout.monday(DAY)}.get(kind, DAY)
+    parsed = READERS[kind]([RawFile(end, day, text[:end].encode()) for end in range(len(text))])
+    accepted = set(range(len(text))) - set(parsed.problems)
+    assert len(parsed.rows.filter(file_id=max(accepted))) == len(whole)
+    assert kind == "totaldia" or min(accepted) > text.rstrip().rindex("\n")

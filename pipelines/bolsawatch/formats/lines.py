@@ -80,6 +80,17 @@ class Batch:
             if file_id not in self._problems or line < self._problems[file_id][0]:
                 self._problems[file_id] = (line, text)
 
+    def check_last_number(self, rows: pl.DataFrame, texts: pl.Expr) -> None:
+        """Refuse each file that stops, with no line end, in a number shorter than its others."""
+        ends = rows.filter("is_unterminated", texts.list.len() > 0)
+        if ends.is_empty():
+            return
+        numbers = rows.join(ends, on="file_id", how="semi", maintain_order="left").group_by("file_id")
+        written = numbers.agg(texts.explode().fill_null("")).iter_rows()
+        cut = [file_id for file_id, (*others, last) in written if _looks_cut(last, others)]
+        problem = "the file looks cut in its last number. Fetch it again or, if it is whole, add a line end"
+        self.check(ends, (pl.col("file_id").is_in(cut), problem))
+
     def require(self, rows: pl.DataFrame, what: str) -> None:
         """Refuse, at its last line, each file that has none of these rows."""
         lacking = set(self._ids) - set(rows["file_id"].unique()) - set(self._problems)
@@ -102,6 +113,17 @@ def _not_data(text: str) -> str | None:
     if "\0" in text:
         return "this is binary data, not text"
     return None
+
+
+def _looks_cut(last: str, others: Sequence[str]) -> bool:
+    """XM often drops final zeros, so fewer decimals show a cut only where the others are padded."""
+    others = [other for other in others if other.strip("0")]  # Zero is written bare in any format.
+    places = {len(other.partition(".")[2]) for other in others}
+    if not last or last.endswith("."):
+        return True
+    if not last.strip("0") or len(last.partition(".")[2]) >= min(places, default=0):
+        return False
+    return "." not in last or (len(places) == 1 and any(other.endswith("0") for other in others))
 
 
 def split(text: pl.Expr, separator: str) -> pl.Expr:

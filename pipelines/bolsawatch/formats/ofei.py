@@ -22,6 +22,7 @@ _COP_MWH = pl.Decimal(18, 6)
 _USED_TYPE = r"(?:D|C|P\d{0,3}|DISCONF\d{1,3})"
 _FUEL_WORDS = ("GAS", "CARBON", "ACPM", "COMBUSTOLEO", "MEZCLA GAS - CARBÓN")
 _CUT_FUEL_WORDS = sorted({word[:n] for word in _FUEL_WORDS for n in range(len(word))} - set(_FUEL_WORDS))
+_HALF_LETTERS = "Ã\ufffd"  # What a cut leaves of a letter in UTF-8 and in UTF-16.
 
 _text, _name, _type, _rest, _values = (pl.col(c) for c in ("text", "name", "type", "rest", "values"))
 
@@ -53,6 +54,7 @@ def read_ofei(files: Sequence[RawFile]) -> Parsed:
     )
     hourly = used.filter(is_hourly).with_columns(mw=_values.cast(pl.List(MW), strict=False))
     batch.check(hourly, number_check(_values, pl.col("mw"), _MAX_UNIT_MW, "MW"))
+    batch.check_last_number(hourly.filter("is_unterminated"), _values)
     prices = used.filter(_type == "P").with_columns(price=_values.cast(pl.List(_COP_MWH), strict=False))
     batch.check(prices, number_check(_values, pl.col("price"), MAX_COP_KWH * 100, "COP/MWh"))
     peaks = hourly.select("file_id", pl.col("mw").list.max())
@@ -108,6 +110,7 @@ def _data_rows(batch: Batch) -> pl.DataFrame:
         (agent.is_null(), "a row comes before the first AGENTE line"),
     )
     # An agent's block ends with a row of 24 values or with a fuel.
-    is_whole = (_rest.str.count_matches(",") == HOURS - 1) | (_type == "C") & ~_rest.is_in(_CUT_FUEL_WORDS)
+    is_cut_fuel = _rest.str.strip_chars_end(_HALF_LETTERS).is_in(_CUT_FUEL_WORDS)
+    is_whole = (_rest.str.count_matches(",") == HOURS - 1) | (_type == "C") & ~is_cut_fuel
     batch.check(rows.filter("is_unterminated"), (~is_whole, "the file is cut in this line"))
     return rows

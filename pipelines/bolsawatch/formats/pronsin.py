@@ -34,6 +34,7 @@ def read_pronsin(files: Sequence[RawFile]) -> Parsed:
         (is_repeat("hour"), pl.format("period {} is repeated", hour)),
         (pl.col("is_unterminated") & (sunday * 5 < sunday.shift()), "the file is cut in its last number"),
     )
+    batch.check_last_number(rows, values)
     batch.require(rows.filter(pl.len().over("file_id") == HOURS), f"all {HOURS} periods")
     parsed = batch.finish(rows)
     by_day = (

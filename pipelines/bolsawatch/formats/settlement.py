@@ -65,8 +65,19 @@ def read_tdia(files: Sequence[RawFile]) -> Parsed:
 def read_totaldia(files: Sequence[RawFile]) -> Parsed:
     """One row for each `sic_code` with a CSCO: its CSC and CTC, and the lines that hold them."""
     batch = Batch(files)
-    rows = _concepts(batch, "code;description;plant;value", ("CSCO", "CTCO"), labels=3).with_columns(
+    shape = "code;description;plant;value"
+    rows = _concepts(batch, shape, ("CSCO", "CTCO"), labels=3).with_columns(
         _VALUE, sic_code=_fields.list.get(2).str.to_uppercase()
+    )
+    # An agent without thermal plants has no costs, so costs in another layout must not pass for none.
+    text = pl.col("text")
+    batch.check(
+        batch.lines.join(rows, on="file_id", how="anti"),
+        (
+            text.str.contains(r'(?i)(^|;)[\s"]*CSCO[\s"]*(;|$)'),
+            pl.format(f"{{}} is not {shape}", quoted(text)),
+        ),
+        (pl.col("is_unterminated") & (pl.col("line") == 1), "the file is cut in its header"),
     )
     sic_code = pl.col("sic_code")
     batch.check(
@@ -118,4 +129,5 @@ def _concepts(
         )
     )
     batch.check(used, number_check(pl.col("filled"), _numbers, MAX_COP_KWH, "COP/kWh with a decimal point"))
+    batch.check_last_number(used, pl.col("texts"))
     return used

@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +9,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")  # Á to ÿ. As cp1252 it would be Ã and a symbol.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def decode(data: bytes) -> str:
@@ -29,4 +32,12 @@ def _with_mark(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if not _UTF8_LETTER.search(data):
+            return _cp1252(data.removeprefix(codecs.BOM_UTF8))
+    # UTF-8 that was cut inside a letter or edited as cp1252: one byte must not garble every other name.
+    text = data.decode("utf-8", errors="surrogateescape")
+    return _STRAY_BYTE.sub(lambda stray: _cp1252(stray[0].encode(errors="surrogateescape")), text)
+
+
+def _cp1252(data: bytes) -> str:
+    return data.decode("cp1252", errors="replace")
