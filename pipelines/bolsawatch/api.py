@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from bolsawatch import clock
-from bolsawatch.errors import BolsawatchError, UsageError
+from bolsawatch.errors import BolsawatchError, InputError, UsageError
 from bolsawatch.settings import load_settings
 from bolsawatch.surveillance import what_if as _what_if
 from bolsawatch.surveillance.scenario import Scenario
@@ -33,7 +33,12 @@ def view(
 def query(sql: str, parameters: Sequence[object] = (), *, home: Path | str | None = None) -> pl.DataFrame:
     """The result of one query that only reads. Each `?` takes the next of the parameters."""
     with select(load_settings(home).home, sql, parameters) as result:
-        return pl.DataFrame(result)
+        try:
+            return pl.DataFrame(result)
+        except (
+            pl.exceptions.ComputeError
+        ) as error:  # Rows are streamed, so a late failure surfaces in Polars.
+            raise InputError(f"The query failed. {error}") from None
 
 
 def what_if(

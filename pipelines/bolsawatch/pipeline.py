@@ -12,7 +12,7 @@ from bolsawatch.errors import BolsawatchError, UsageError
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.surveillance import rules
-from bolsawatch.warehouse import inbox, publish, stops
+from bolsawatch.warehouse import inbox, journal, publish, schema, stops
 from bolsawatch.warehouse.database import Connection, free_memory, value
 from bolsawatch.warehouse.load import load_inbox, load_reference
 from bolsawatch.warehouse.stops import Stop
@@ -81,6 +81,7 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
                 batches = _load(connection, settings, fetcher, days, progress)
                 refused = stops.refused_files(connection, home, batches)
                 outcome = _evaluate(connection, settings, days, progress)
+                lost = journal.first_missing(home, schema.state(connection).journal_position)
                 if not outcome.tested and any(stop.is_refusal for stop in outcome.stops):
                     raise _NothingToPublishError
             inbox.clear(home, batches)
@@ -91,6 +92,8 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
     aside = [file.message for file in refused if file.kind in ESSENTIAL_KINDS] + [
         *map(str, fetcher.failures())
     ]
+    if lost:
+        aside.append(f"{lost} is missing, so `rebuild` cannot work. Restore the archive from a backup.")
     return outcome._replace(
         stops=explained,
         refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],

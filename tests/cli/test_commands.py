@@ -6,11 +6,12 @@ import json
 import re
 import subprocess
 import sys
+from datetime import date
 
 import polars as pl
 import pytest
 
-from bolsawatch import clock
+from bolsawatch import cli, clock
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
 from tests.support import bolsawatch
@@ -170,3 +171,34 @@ def test_demo_tells_its_story_and_keeps_out_of_a_real_home(tiny, tmp_path):
     assert len(pages) >= 3
     assert all((tmp_path / page).is_file() for page in pages)
     assert bolsawatch("demo", "--home", tiny.reference).returncode == 1
+
+
+def test_ctrl_c_during_a_query_leaves_no_traceback(monkeypatch):
+    def interrupted_query(**_):
+        raise RuntimeError("Query interrupted")
+
+    monkeypatch.setattr(cli, "app", interrupted_query)
+    with pytest.raises(SystemExit, match="130"):
+        cli.main()
+
+
+def test_a_mistyped_range_buries_neither_a_refusal_nor_the_last_days(tiny):
+    tiny.run()
+    future = date(2099, 1, 1)
+    tiny.ofei(future.replace(month=3)).write_text("")
+    result = bolsawatch(*tiny.arguments(future), "--to", future.replace(month=4))
+    assert "OFEI0301.txt, line 1: the file is empty" in result.stderr
+    assert len(result.stderr.splitlines()) == 33
+    status = bolsawatch("status", "--home", tiny.home).stdout
+    assert f"Nothing has been run after {DAY}" in status
+
+
+def test_columns_that_share_a_name_are_all_kept(demo_home):
+    result = bolsawatch("sql", "SELECT 1 AS a, 2 AS a", "--format", "json", "--home", demo_home)
+    assert json.loads(result.stdout) == [{"a": 1, "a_1": 2}]
+
+
+def test_check_names_a_table_that_its_name_hides(tiny):
+    tiny.table("control 2024", "controller")
+    result = bolsawatch("check", "--reference", tiny.reference, "--home", tiny.home)
+    assert "control 2024.csv is not read" in result.stdout

@@ -174,3 +174,29 @@ def test_what_a_newer_release_wrote_is_refused_untouched(revised):
     (journal.entry_path(revised.home, 1) / "entry.json").write_text(json.dumps({"schema_version": 99}))
     with pytest.raises(InputError, match="newer bolsawatch"):
         publish.rebuild(revised.home)
+
+
+def test_damage_in_the_archive_is_named_and_never_silent(revised):
+    (journal.entry_path(revised.home, 1) / "ofei.parquet").write_bytes(b"PAR1")
+    with pytest.raises(InputError, match=r"00000001/ofei\.parquet is missing or damaged"):
+        publish.rebuild(revised.home)
+    assert not (revised.home / "warehouse.before-rebuild.duckdb").exists()
+
+    batch = revised.home / "archive" / "inbox" / "0-ofei.json"
+    batch.write_bytes(b"")
+    with pytest.raises(InputError, match=r"0-ofei\.json is damaged"):
+        revised.run()
+
+    shutil.rmtree(revised.home / "archive")
+    (warning,) = revised.run().warnings
+    assert "00000001 is missing" in warning
+
+
+def test_damage_inside_a_table_points_to_rebuild(revised):
+    with publish.read(revised.home) as connection:
+        (used,) = rows(connection, "SELECT max(block_id) AS block FROM pragma_storage_info('store.ofei')")
+    with (revised.home / "warehouse.duckdb").open("r+b") as file:
+        file.seek(3 * 4096 + used["block"] * 2**18 + 100)  # Three headers, then blocks of 256 KiB.
+        file.write(b"rubbish")
+    with pytest.raises(InputError, match="bolsawatch rebuild"), publish.read(revised.home) as connection:
+        rows(connection, "FROM store.ofei")

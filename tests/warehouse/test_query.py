@@ -44,3 +44,8 @@ def test_a_view_by_day(demo_home):
         api.view("conduct; --", home=demo_home)
     with pytest.raises(api.BolsawatchError, match="YYYY-MM-DD"):
         api.view("conduct", "18/03/2025", home=demo_home)
+
+
+def test_a_result_that_polars_cannot_take_is_a_bolsawatch_error(demo_home):
+    with pytest.raises(api.BolsawatchError, match="The query failed"):
+        api.query("SELECT INTERVAL 1 DAY", home=demo_home)

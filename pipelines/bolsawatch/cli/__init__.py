@@ -2,6 +2,7 @@
 
 import errno
 import io
+import signal
 import sys
 from typing import NoReturn
 
@@ -32,7 +33,12 @@ def main() -> None:
         _fail(str(error), error.exit_status)
     except OSError as error:
         fix = "Free some space" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "Fix that"
-        _fail(f"{error}. {fix} and run the command again; what was stored is safe.", 1)
+        what = ": ".join(map(str, filter(None, (error.filename2 or error.filename, error.strerror or error))))
+        _fail(f"{what}. {fix} and run the command again; what was stored is safe.", 1)
+    except RuntimeError as error:  # How DuckDB passes on a Ctrl-C that comes during a query.
+        if str(error) != "Query interrupted":
+            raise
+        sys.exit(128 + signal.SIGINT)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -74,7 +74,8 @@ def _sources(settings: Settings) -> Iterator[_Check]:
 
 
 def _tables(settings: Settings) -> Iterator[_Check]:
-    from bolsawatch.formats.reference import find_tables
+    from bolsawatch.formats.reference import TEMPLATES, find_tables
+    from bolsawatch.formats.reference_files import unread_files
 
     folder = settings.reference
     try:
@@ -90,6 +91,9 @@ def _tables(settings: Settings) -> Iterator[_Check]:
     }
     for table in sorted({*needed, *paths}):
         yield f"table {table}", partial(_table, folder, table, paths.get(table), needed.get(table))
+    for path in unread_files(folder):
+        advice = f"{path.name} is not read. To use it, name it after its table: {', '.join(TEMPLATES)}."
+        yield "reference", partial(_raise, _OptionalError(advice))
 
 
 def _table(folder: Path, table: str, path: Path | None, if_empty: type[BolsawatchError] | None) -> str:

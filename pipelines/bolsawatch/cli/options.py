@@ -47,5 +47,5 @@ def chosen_days(day: date | None, to: date | None = None) -> list[date]:
     """The days that --day and --to name."""
     first = day or clock.yesterday()
     if to is not None and to < first:
-        raise UsageError(f"--to {to} is before --day {first}.")
+        raise UsageError(f"--to {to} is before --day {day}." if day else "Give the first day with --day.")
     return clock.days_between(first, to or first)

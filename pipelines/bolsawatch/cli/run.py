@@ -99,12 +99,17 @@ def _raise_for_stops(outcome: "Outcome", asked: Sequence[date]) -> None:
     """Bad input outranks a late file, since waiting will not cure it. A revisited day only warns."""
     days_by_message = defaultdict(list)
     is_bad_input = bool(outcome.refusals)
+    refusals = {stop.message for stop in outcome.stops if stop.is_refusal}
     for stop in outcome.stops:
         if stop.day < asked[0]:
             warn(f"{stop.day} was not tested. {stop.message}")
         else:
             days_by_message[stop.message].append(stop.day)
             is_bad_input |= stop.is_refusal
+    late = [message for message in days_by_message if message not in refusals]
+    unlisted = sorted({day for message in late[_DAYS_LISTED:] for day in days_by_message.pop(message)})
+    if unlisted:  # Hundreds of absent files would bury the one that needs a person.
+        days_by_message["More files are missing; `bolsawatch status --day D` names a day's."] = unlisted
     problems = [f"Not tested: {_span(days)}. {message}" for message, days in days_by_message.items()]
     problems += [f"Refused: {message}" for message in outcome.refusals]
     if problems:

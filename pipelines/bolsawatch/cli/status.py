@@ -1,7 +1,7 @@
 """`status`: where the last days stand."""
 
 from collections import defaultdict
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -39,7 +39,9 @@ def status(
         known = sorted(
             {*stopped, *(value(connection, "SELECT list(operating_day) FROM main.revision") or ())}
         )
-        shown = chosen_days(day, to) if day or to else known[-days:]
+        # A mistyped future day would otherwise stay among the last days for years.
+        today = clock.yesterday() + timedelta(days=1)
+        shown = chosen_days(day, to) if day or to else [one for one in known if one <= today][-days:]
         if not shown:
             say("No day has been run yet.")
             return

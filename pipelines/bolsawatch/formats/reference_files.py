@@ -78,8 +78,17 @@ def find_tables(folder: Path) -> dict[str, Path]:
     return found
 
 
+def unread_files(folder: Path) -> list[Path]:
+    """The spreadsheets in the folder whose name is that of no table."""
+    return [path for path in sorted(folder.glob("*")) if _is_spreadsheet(path) and not _table_of(path)]
+
+
+def _is_spreadsheet(path: Path) -> bool:
+    return not path.name.startswith(("~$", ".")) and path.suffix.lower() in _READABLE + _UNREADABLE
+
+
 def _table_of(path: Path) -> str | None:
-    if path.name.startswith(("~$", ".")) or path.suffix.lower() not in _READABLE + _UNREADABLE:
+    if not _is_spreadsheet(path):
         return None
     # Windows hides extensions, so people save control.csv.csv; browsers add " (1)".
     stem = re.sub(r"(\.csv|\.xlsx)?( ?\([0-9]+\))?$", "", path.stem.strip().lower())

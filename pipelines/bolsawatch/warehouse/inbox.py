@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bolsawatch import clock, durable
+from bolsawatch.errors import InputError
 from bolsawatch.formats.layout import Slot
 from bolsawatch.warehouse import archive
 
@@ -46,6 +47,8 @@ def batches(home: Path, kind: str = "*") -> dict[str, list[Fetch]]:
             records = json.loads(path.read_bytes())
         except FileNotFoundError:  # Another process has just loaded it.
             continue
+        except ValueError:
+            raise InputError(f"{path} is damaged. Delete it, and its files will be fetched again.") from None
         for record in records:
             record["slot"] = Slot(**record["slot"] | {"day": date.fromisoformat(record["slot"]["day"])})
             record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])

@@ -9,12 +9,15 @@ from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
 
+import duckdb
+
 from bolsawatch import durable
 from bolsawatch.errors import InputError
 from bolsawatch.warehouse import schema
-from bolsawatch.warehouse.database import Connection, literal
+from bolsawatch.warehouse.database import Connection, connect, literal
 
 _MANIFEST = "entry.json"
+_PARQUET = "read_parquet(?, hive_partitioning = false)"
 
 
 def entry_path(home: Path, position: int) -> Path:
@@ -23,6 +26,12 @@ def entry_path(home: Path, position: int) -> Path:
 
 def last_position(home: Path) -> int:
     return max((int(path.name) for path in entry_path(home, 0).parent.glob("[0-9]" * 8)), default=0)
+
+
+def first_missing(home: Path, position: int) -> Path | None:
+    """The first entry up to `position` that the archive lacks."""
+    held = {path.name for path in entry_path(home, 0).parent.glob("*")}
+    return next((entry_path(home, n) for n in range(1, position + 1) if f"{n:08d}" not in held), None)
 
 
 def table_ends(connection: Connection) -> dict[str, int]:
@@ -73,10 +82,21 @@ def catch_up(connection: Connection, home: Path) -> None:
             for path in paths:
                 files[path.stem].append(_without_wildcards(path))
         for table, names in files.items():
-            connection.execute(
-                f"INSERT INTO store.{table} BY NAME FROM read_parquet(?, hive_partitioning = false)", [names]
-            )
+            try:
+                connection.execute(f"INSERT INTO store.{table} BY NAME FROM {_PARQUET}", [names])
+            except duckdb.Error:
+                for name in names:
+                    _check_readable(name)
+                raise
     connection.execute("UPDATE meta.state SET journal_position = ?", [last])
+
+
+def _check_readable(name: str) -> None:
+    with connect() as connection:
+        try:
+            connection.execute(f"SELECT max(COLUMNS(*)) FROM {_PARQUET}", [name]).fetchall()
+        except duckdb.Error:
+            raise InputError(f"{name} is missing or damaged. Restore it from a backup.") from None
 
 
 def _read(entry: Path) -> tuple[int, list[Path]]:

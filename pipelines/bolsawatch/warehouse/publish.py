@@ -1,5 +1,7 @@
 """Reading and writing the warehouse. Writers take a lock, work on a copy and swap it in with a rename."""
 
+import logging
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -15,6 +17,8 @@ from bolsawatch.warehouse.database import Connection, connect, connect_read_only
 
 WAREHOUSE = "warehouse.duckdb"
 LOCK_WAIT_SECONDS = 900
+_QUIET_WAIT_SECONDS = 5
+_WORK = ".work"
 
 
 class DamagedWarehouseError(InputError):
@@ -53,6 +57,11 @@ def read(home: Path) -> Iterator[Connection]:
             if schema.is_current(state) and not is_behind:
                 yield connection
                 return
+    if not os.access(home, os.W_OK):
+        raise TemporaryError(
+            f"The warehouse in {home} must be brought up to date, and this account cannot write there. "
+            "Use the release that its owner runs, or have the owner run `bolsawatch status`."
+        )
     with transaction(home):
         pass  # Opening it for writing upgrades it, and finishes a commit that a crash cut short.
     with _snapshot(home) as (connection, _):
@@ -73,9 +82,9 @@ def rebuild(home: Path) -> Path | None:
                         f"{path} holds more than the journal in {home / 'archive'}, so a rebuild would "
                         "lose results. Restore the archive from a backup first."
                     )
-            shutil.copyfile(path, former)
         with _working_copy(home, from_scratch=True):
-            pass
+            if had_warehouse:
+                durable.publish(Path(shutil.copyfile(path, home / _WORK / former.name)), former)
     return former if had_warehouse else None
 
 
@@ -85,8 +94,12 @@ def _locked(home: Path) -> Iterator[None]:
 
     home.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home / ".write.lock")
+    with suppress(Timeout):
+        lock.acquire(timeout=min(_QUIET_WAIT_SECONDS, LOCK_WAIT_SECONDS))
     try:
-        lock.acquire(timeout=LOCK_WAIT_SECONDS)
+        if not lock.is_locked:
+            logging.getLogger(__name__).warning("Waiting for another bolsawatch that is writing to %s.", home)
+            lock.acquire(timeout=LOCK_WAIT_SECONDS)
     except Timeout:
         raise TemporaryError(f"Another bolsawatch is still writing to {home}. Try again later.") from None
     try:
@@ -97,7 +110,7 @@ def _locked(home: Path) -> Iterator[None]:
 
 @contextmanager
 def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
-    path, work = home / WAREHOUSE, home / ".work"
+    path, work = home / WAREHOUSE, home / _WORK
     shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
     work.mkdir()
     copy, entry = work / WAREHOUSE, work / "entry"
@@ -127,8 +140,10 @@ def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
         (home / f"{WAREHOUSE}.wal").unlink(missing_ok=True)
         durable.publish(copy, path)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        _raise_if_corrupt(path, error)
         raise BolsawatchError(
-            f"Could not write the warehouse in {home}, so it is as it was: {error}"
+            f"Could not write the warehouse in {home}, so it is as it was: {error}. "
+            "A run needs room for a second copy of it."
         ) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
@@ -146,7 +161,17 @@ def _snapshot(home: Path) -> Iterator[tuple[Connection, schema.State]]:
                 connection = connect_read_only(Path(shutil.copy(path, folder)))
             cleanup.callback(connection.close)
             state = schema.state(connection)
-        yield connection, state
+        try:
+            yield connection, state
+        except duckdb.Error as error:
+            _raise_if_corrupt(path, error)
+            raise
+
+
+def _raise_if_corrupt(path: Path, error: duckdb.Error) -> None:
+    """Damage inside a table shows only when a query reaches it."""
+    if "Corrupt database file" in str(error):
+        raise DamagedWarehouseError(f"{path} is damaged. Run `bolsawatch rebuild`.") from None
 
 
 @contextmanager

@@ -29,7 +29,9 @@ def select(home: Path, query: str, parameters: Parameters = ()) -> Iterator[duck
             kinds = [statement.type for statement in connection.extract_statements(query)]
             if len(kinds) != 1 or kinds[0] not in _READING:
                 raise InputError("Give one query that only reads, such as SELECT, DESCRIBE or SHOW TABLES.")
-            yield connection.sql(query, params=parameters or None)
+            result = connection.sql(query, params=parameters or None)
+            # Selecting again numbers the columns that share a name, of which JSON would keep only one.
+            yield result if len(set(result.columns)) == len(result.columns) else result.select("*")
         except duckdb.Error as error:
             raise InputError(f"The query failed. {error}") from None
 
