@@ -1,24 +1,16 @@
 """Writing files so that a crash leaves the old content or the new, never a part."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 
 def write_file(path: Path, data: bytes, *, sync: bool = True) -> None:
-    with replacing(path, sync=sync) as partial:
-        partial.write_bytes(data)
-
-
-@contextmanager
-def replacing(path: Path, *, sync: bool = True) -> Iterator[Path]:
-    """A path to write, which then replaces the file in one step. With `sync`, it survives a power cut."""
+    """Replace the file in one step. With `sync`, it also survives a power cut."""
     partial = path.with_name(f".{os.urandom(8).hex()}.partial")
     if not path.parent.is_dir():
         path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        yield partial
+        partial.write_bytes(data)
         if sync:
             publish(partial, path)
         else:

@@ -1,4 +1,6 @@
 -- Revisions and what they rest on. The `history` schema shows every revision; all others the newest.
+--
+-- Analysts may open the views with DuckDB 1.x, so they avoid if() and state a difference's DECIMAL type.
 CREATE SCHEMA IF NOT EXISTS history;
 
 CREATE OR REPLACE VIEW history.revision AS

@@ -2,7 +2,8 @@
 
 CREATE OR REPLACE VIEW history.ior AS
 SELECT
-    operating_day, revision, level, entity, hour, offered_mw, available_mw - offered_mw AS residual_mw, demand_mw,
+    operating_day, revision, level, entity, hour, offered_mw,
+    (available_mw - offered_mw)::DECIMAL(19, 10) AS residual_mw, demand_mw,
     (available_mw - offered_mw)::DOUBLE / demand_mw::DOUBLE AS ior, is_pivotal
 FROM store.revision JOIN store.entity_hour USING (revision_id) JOIN store.market_hour USING (revision_id, hour);
 
@@ -36,13 +37,13 @@ LEFT JOIN store.tdia AS ocv ON ocv.file_id = tdia_file_id AND ocv.code = 'OCVT';
 CREATE OR REPLACE VIEW reference_price AS
 SELECT
     operating_day, resource, hour,
-    if(thermal.resource IS NULL, other.pref_cop_kwh, thermal.pref_cop_kwh) AS pref_cop_kwh,
-    if(thermal.resource IS NULL, other.basis, thermal.basis) AS basis,
+    coalesce(thermal.pref_cop_kwh, other.pref_cop_kwh) AS pref_cop_kwh,
+    coalesce(thermal.basis, other.basis) AS basis,
     coalesce(thermal.is_provisional, other.is_provisional) AS is_provisional
 FROM (SELECT DISTINCT operating_day, resource FROM offer)
 JOIN non_thermal_pref AS other USING (operating_day)
 LEFT JOIN thermal_pref AS thermal USING (operating_day, resource)
-WHERE if(thermal.resource IS NULL, other.basis, thermal.basis) IS NOT NULL;
+WHERE thermal.basis IS NOT NULL OR thermal.resource IS NULL AND other.basis IS NOT NULL;
 
 CREATE OR REPLACE VIEW history.conduct AS
 SELECT operating_day, revision, verdict.* EXCLUDE (revision_id)

@@ -45,9 +45,9 @@ WITH held AS (
         operating_day, hour, 10000 * sum(part_mw * group_part_mw) / nullif(sum(part_mw), 0) ** 2 AS hhi,
         [min(entity) FILTER (place = 1), min(entity) FILTER (place = 2), min(entity) FILTER (place = 3)]
             AS largest_groups,
-        round(sum(if(best_place > 1, part_mw, 0)), 6) AS without_one_mw,
-        round(sum(if(best_place > 2, part_mw, 0)), 6) AS without_two_mw,
-        round(sum(if(best_place > 3, part_mw, 0)), 6) AS without_three_mw
+        round(sum(CASE WHEN best_place > 1 THEN part_mw ELSE 0 END), 6) AS without_one_mw,
+        round(sum(CASE WHEN best_place > 2 THEN part_mw ELSE 0 END), 6) AS without_two_mw,
+        round(sum(CASE WHEN best_place > 3 THEN part_mw ELSE 0 END), 6) AS without_three_mw
     FROM placed GROUP BY operating_day, hour
 )
 SELECT
@@ -60,7 +60,7 @@ FROM summed JOIN main.market USING (operating_day, hour);
 CREATE OR REPLACE VIEW analysis.markup AS
 SELECT
     operating_day, agent, resource, configuration, hour, offer_cop_kwh, pref_cop_kwh, basis, is_provisional,
-    offer_cop_kwh - pref_cop_kwh AS markup_cop_kwh,
+    (offer_cop_kwh - pref_cop_kwh)::DECIMAL(19, 9) AS markup_cop_kwh,
     offer_cop_kwh::DOUBLE / nullif(pref_cop_kwh, 0)::DOUBLE - 1 AS markup_ratio,
     tested.resource IS NOT NULL AS is_tested
 FROM main.offer
@@ -134,7 +134,7 @@ WITH configuration_hour AS (
     FROM main.conduct WHERE is_provisional OR verdict = 'not_evaluated'
 )
 SELECT
-    cleared.*, price_as_bid_cop_kwh - price_at_pref_cop_kwh AS impact_cop_kwh,
+    cleared.*, (price_as_bid_cop_kwh - price_at_pref_cop_kwh)::DECIMAL(19, 9) AS impact_cop_kwh,
     impact_cop_kwh::DOUBLE * demand_mw::DOUBLE * 1000 AS impact_cop,
     coalesce(is_uncertain, false) AS is_uncertain
 FROM cleared LEFT JOIN doubt USING (operating_day, hour) SEMI JOIN main.offer USING (operating_day);

@@ -14,7 +14,7 @@ import pytest
 
 from bolsawatch.errors import InputError, TemporaryError
 from bolsawatch.surveillance.verify import verify
-from bolsawatch.warehouse import journal, publish
+from bolsawatch.warehouse import journal, lock, publish
 from bolsawatch.warehouse.database import rows
 from tests.support import bolsawatch
 from tests.tiny import DAY, back
@@ -46,8 +46,8 @@ main()
 """
 
 
-def launch(script, tiny, **variables):
-    command = [sys.executable, "-B", "-c", script, *map(str, tiny.arguments())]
+def launch(script, arguments, **variables):
+    command = [sys.executable, "-B", "-c", script, *map(str, arguments)]
     return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True, timeout=120)
 
 
@@ -71,7 +71,7 @@ def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(revised, tmp_path):
     for step in count(1):
         shutil.rmtree(revised.home)
         shutil.copytree(tmp_path / "start", revised.home)
-        assert launch(KILLED, revised, KILL_AT=str(step)).returncode == -signal.SIGKILL
+        assert launch(KILLED, revised.arguments(), KILL_AT=str(step)).returncode == -signal.SIGKILL
         seen.append(revised.rows(STATE))
         had_finished = not list((revised.home / "archive" / "inbox").glob("*.json")) and seen[-1] == AFTER
         revised.run()
@@ -85,13 +85,21 @@ def test_a_kill_at_any_step_leaves_the_old_result_or_the_new(revised, tmp_path):
 @pytest.mark.parametrize("room", ["none", "small files", "the copy but not its growth"])
 def test_a_full_disk_is_an_error_that_changes_nothing(revised, room):
     size = (revised.home / "warehouse.duckdb").stat().st_size
-    result = launch(CRAMPED, revised, LIMIT=str({"none": 10, "small files": 10_000}.get(room, size)))
+    result = launch(
+        CRAMPED, revised.arguments(), LIMIT=str({"none": 10, "small files": 10_000}.get(room, size))
+    )
     assert (result.returncode, "Traceback" in result.stderr) == (1, False)
     assert "File too large" in result.stderr
     assert revised.rows(STATE) == BEFORE
     revised.run()
     assert revised.rows(STATE) == AFTER
     assert not list(revised.home.rglob("*.partial"))
+
+
+def test_an_export_to_a_full_disk_leaves_no_part_of_a_file(demo_home, tmp_path):
+    result = launch(CRAMPED, ["export", "--out", tmp_path, "--home", demo_home], LIMIT="1000")
+    assert (result.returncode, "Free some space" in result.stderr) == (1, True)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_two_writers_at_once_both_land(tiny):
@@ -107,7 +115,7 @@ def test_two_writers_at_once_both_land(tiny):
 
 
 def test_a_writer_gives_up_on_a_lock_that_never_frees(revised, monkeypatch):
-    monkeypatch.setattr(publish, "LOCK_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(lock, "WAIT_SECONDS", 0.1)
     with publish.transaction(revised.home), ThreadPoolExecutor() as pool:
         assert isinstance(pool.submit(revised.run).exception(), TemporaryError)
 

@@ -1,5 +1,6 @@
 """Query results and public views as JSON, CSV or Parquet."""
 
+import io
 import json
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -33,12 +34,13 @@ def write_frame(frame: "pl.DataFrame", path: Path) -> Path:
     import polars as pl
     import polars.selectors as cs
 
-    with durable.replacing(path, sync=False) as partial:
-        if path.suffix == ".parquet":
-            frame.write_parquet(partial)
-        else:
-            lists = pl.format("[{}]", cs.list().cast(pl.List(pl.String)).list.join(", ")).name.keep()
-            frame.with_columns(lists).with_columns(inert_text_columns()).write_csv(partial)
+    content = io.BytesIO()  # Polars reports a full disk as an error of its own.
+    if path.suffix == ".parquet":
+        frame.write_parquet(content)
+    else:
+        lists = pl.format("[{}]", cs.list().cast(pl.List(pl.String)).list.join(", ")).name.keep()
+        frame.with_columns(lists).with_columns(inert_text_columns()).write_csv(content)
+    durable.write_file(path, content.getvalue(), sync=False)
     return path
 
 

@@ -1,6 +1,5 @@
 """Reading and writing the warehouse. Writers take a lock, work on a copy and swap it in with a rename."""
 
-import logging
 import os
 import shutil
 import tempfile
@@ -14,10 +13,9 @@ from bolsawatch import durable
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.warehouse import journal, schema
 from bolsawatch.warehouse.database import Connection, connect, connect_read_only
+from bolsawatch.warehouse.lock import locked
 
 WAREHOUSE = "warehouse.duckdb"
-LOCK_WAIT_SECONDS = 900
-_QUIET_WAIT_SECONDS = 5
 _WORK = ".work"
 
 
@@ -42,7 +40,10 @@ def transaction(home: Path) -> Iterator[Connection]:
 
     Never update or delete there: the journal, and so `rebuild`, sees only added rows.
     """
-    with _locked(home), _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as connection:
+    with (
+        locked(home, "writing"),
+        _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as connection,
+    ):
         yield connection
 
 
@@ -73,7 +74,7 @@ def rebuild(home: Path) -> Path | None:
     path, former = home / WAREHOUSE, home / "warehouse.before-rebuild.duckdb"
     if not exists(home):
         raise InputError(f"There is no archive in {home} to rebuild from. Check --home.")
-    with _locked(home):
+    with locked(home, "writing"):
         had_warehouse = path.exists()
         if had_warehouse:
             with suppress(DamagedWarehouseError), _snapshot(home) as (_, state):
@@ -86,26 +87,6 @@ def rebuild(home: Path) -> Path | None:
             if had_warehouse:
                 durable.publish(Path(shutil.copyfile(path, home / _WORK / former.name)), former)
     return former if had_warehouse else None
-
-
-@contextmanager
-def _locked(home: Path) -> Iterator[None]:
-    from filelock import FileLock, Timeout
-
-    home.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(home / ".write.lock")
-    with suppress(Timeout):
-        lock.acquire(timeout=min(_QUIET_WAIT_SECONDS, LOCK_WAIT_SECONDS))
-    try:
-        if not lock.is_locked:
-            logging.getLogger(__name__).warning("Waiting for another bolsawatch that is writing to %s.", home)
-            lock.acquire(timeout=LOCK_WAIT_SECONDS)
-    except Timeout:
-        raise TemporaryError(f"Another bolsawatch is still writing to {home}. Try again later.") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from bolsawatch.reports.mail.transport import Mailer
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.warehouse import archive, publish
 from bolsawatch.warehouse.database import Connection, append
+from bolsawatch.warehouse.lock import locked
 
 __all__ = ["Mailing", "Message", "notify", "notify_compliance", "notify_stopped"]
 
@@ -81,7 +82,7 @@ def notify_compliance(
 
 def _send(settings: Settings, days: Sequence[date], compose: Callable[[Plan], None]) -> Mailing:
     home = settings.home
-    with closing(Mailer(settings)) as mailer, outbox.locked(home):
+    with closing(Mailer(settings)) as mailer, locked(home, "mailing"):  # A second sender finds our receipts.
         # Composing inside the transaction keeps a run from revising a day meanwhile.
         with publish.transaction(home) as connection:
             plan, mailing = _plan(connection, settings, days, compose)

@@ -5,16 +5,13 @@ afterwards, so a kill or a busy warehouse cannot make a sent message look unsent
 """
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock, Timeout
-
 from bolsawatch import clock, durable
-from bolsawatch.errors import BolsawatchError, TemporaryError
+from bolsawatch.errors import BolsawatchError
 from bolsawatch.reports.mail.transport import Mailer, UnconfirmedError
 from bolsawatch.warehouse import archive, publish
 from bolsawatch.warehouse.database import Connection, Row, append, rows
@@ -45,20 +42,6 @@ class Message(NamedTuple):
 
 
 _STORED = Message._fields[: Message._fields.index("status")]
-
-
-@contextmanager
-def locked(home: Path) -> Iterator[None]:
-    """One sender at a time. The second finds the first one's receipts."""
-    lock = FileLock(home / ".mail.lock")
-    try:
-        lock.acquire(timeout=publish.LOCK_WAIT_SECONDS)
-    except Timeout:
-        raise TemporaryError(f"Another bolsawatch is still sending mail from {home}. Try later.") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def messages(connection: Connection, home: Path) -> list[Message]:
