@@ -11,6 +11,11 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
+def in_bogota(utc: datetime) -> datetime:
+    """An instant as `now` gives it, on the market's clock."""
+    return utc.replace(tzinfo=UTC).astimezone(BOGOTA)
+
+
 def yesterday() -> date:
     """The operating day that is tested today."""
     return datetime.now(BOGOTA).date() - timedelta(days=1)

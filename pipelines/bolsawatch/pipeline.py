@@ -19,6 +19,8 @@ from bolsawatch.warehouse.stops import Stop
 
 ESSENTIAL_KINDS = ("ofei", "pronsin")
 
+_SourceFailures = Callable[[str], Sequence[BolsawatchError]]
+
 
 class Outcome(NamedTuple):
     tested: list[date]
@@ -57,18 +59,14 @@ def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str
     return [file.message for file in refused]
 
 
-def evaluate(
-    settings: Settings, days: Sequence[date], source_failures: Callable[[str], Sequence[BolsawatchError]]
-) -> Outcome:
+def evaluate(settings: Settings, days: Sequence[date], source_failures: _SourceFailures) -> Outcome:
     """Run the dominance and conduct tests on what is loaded, and publish the new revisions.
 
     `source_failures` tells what went wrong when a kind of file was fetched.
     """
     with publish.transaction(settings.home) as connection:
         outcome = _evaluate(connection, settings, days, silent)
-    explained = [stops.blame_sources(stop, source_failures(stop.kind)) for stop in outcome.stops]
-    stops.record(settings.home, days, explained)
-    return outcome._replace(stops=explained)
+    return _record_stops(settings, days, outcome, source_failures)
 
 
 def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -> Outcome:
@@ -86,19 +84,25 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
                     raise _NothingToPublishError
             inbox.clear(home, batches)
     publish.create(home)
-    explained = [stops.blame_sources(stop, fetcher.failures(stop.kind)) for stop in outcome.stops]
-    stops.record(home, days, explained)
-    said = " ".join(stop.message for stop in explained)
+    outcome = _record_stops(settings, days, outcome, fetcher.failures)
+    said = " ".join(stop.message for stop in outcome.stops)
     aside = [file.message for file in refused if file.kind in ESSENTIAL_KINDS] + [
         *map(str, fetcher.failures())
     ]
     if lost:
         aside.append(f"{lost} is missing, so `rebuild` cannot work. Restore the archive from a backup.")
     return outcome._replace(
-        stops=explained,
         refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],
         warnings=[message for message in aside if message not in said],
     )
+
+
+def _record_stops(
+    settings: Settings, days: Sequence[date], outcome: Outcome, source_failures: _SourceFailures
+) -> Outcome:
+    explained = [stops.blame_sources(stop, source_failures(stop.kind)) for stop in outcome.stops]
+    stops.record(settings.home, days, explained)
+    return outcome._replace(stops=explained)
 
 
 def _load(

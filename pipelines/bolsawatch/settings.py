@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
+from bolsawatch.addresses import scheme_of
 from bolsawatch.errors import InputError
 from bolsawatch.formats.text import decode
 
@@ -42,6 +44,18 @@ class Settings:
     def sources_for(self, kind: str) -> tuple[str, ...]:
         """Where to look for one kind of file, in order."""
         return self.source_by_kind.get(kind, self.source)
+
+    def all_sources(self) -> list[str]:
+        return [*self.source, *(address for group in self.source_by_kind.values() for address in group)]
+
+    def passwords(self) -> list[str]:
+        """Every spelling of each password in a URL or a variable, longest first, for masking."""
+        found = [text for name, text in os.environ.items() if re.fullmatch("BOLSAWATCH_.*PASSWORD", name)]
+        for address in [*self.all_sources(), self.smtp_url or ""]:
+            login = address.partition("://")[2].rpartition("@")[0]
+            found.append(login.partition(":")[2])
+        spellings = {form for one in found for form in (one, unquote(one), quote(one, safe=""))}
+        return sorted({*spellings, *map(str.strip, spellings)} - {""}, key=len, reverse=True)
 
 
 def load_settings(home: Path | str | None = None, **overrides: object) -> Settings:
@@ -103,8 +117,7 @@ def _path(raw: object, base: Path) -> Path:
 
 
 def _sources(raw: object, base: Path) -> tuple[str, ...]:
-    is_url = re.compile(r"[A-Za-z][A-Za-z0-9+]+://").match
-    return tuple(item if is_url(item) else str(_path(item, base)) for item in _items(raw))
+    return tuple(item if scheme_of(item) else str(_path(item, base)) for item in _items(raw))
 
 
 def _text(raw: object, _: Path) -> str:

@@ -1,9 +1,8 @@
 """Settings for a task: those of the home folder, plus the servers kept as Airflow Connections."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 from airflow.sdk import Connection
 from airflow.sdk.exceptions import AirflowNotFoundException
@@ -25,7 +24,9 @@ def task_settings() -> Settings:
             settings = _with_source(settings, _url(scheme, connection, _SOURCE_OPTIONS[scheme]))
     if connection := _find("bolsawatch_smtp"):
         settings = _with_mail_server(settings, connection)
-    _mask_passwords(settings)
+    # Airflow masks a Connection's password by itself, but not its URL form or one from elsewhere.
+    for password in settings.passwords():
+        mask_secret(password)
     return settings
 
 
@@ -61,7 +62,7 @@ def _url(scheme: str, connection: Connection, options: Sequence[str]) -> str:
 def _with_source(settings: Settings, url: str) -> Settings:
     """The server comes first, unless the settings give it a place with a bare `ftps://` or `sftp://`."""
     placeholder = f"{scheme_of(url)}://"
-    if placeholder not in _sources(settings):
+    if placeholder not in settings.all_sources():
         return replace(settings, source=(url, *settings.source))
 
     def placed(addresses: Sequence[str]) -> tuple[str, ...]:
@@ -79,18 +80,3 @@ def _with_mail_server(settings: Settings, connection: Connection) -> Settings:
         smtp_url=_url(scheme, connection, ["ca_file"]),
         mail_from=extra.get("from_email") or settings.mail_from,
     )
-
-
-def _sources(settings: Settings) -> list[str]:
-    return [*settings.source, *(address for group in settings.source_by_kind.values() for address in group)]
-
-
-def _mask_passwords(settings: Settings) -> None:
-    """Airflow masks a Connection's password by itself, but not its URL form or one from elsewhere."""
-    passwords = [os.environ.get(f"BOLSAWATCH_{name}_PASSWORD", "") for name in ("FTPS", "SFTP", "SMTP")]
-    for address in [*_sources(settings), settings.smtp_url or ""]:
-        login = address.partition("://")[2].rpartition("@")[0]
-        passwords.append(login.partition(":")[2])
-    for password in filter(None, passwords):
-        for spelling in {password, unquote(password), quote(password, safe="")}:
-            mask_secret(spelling)

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from bolsawatch.cli.options import Day, Home, Reference, To, chosen_days
-from bolsawatch.cli.printing import warn
+from bolsawatch.cli.printing import say, warn
 from bolsawatch.errors import InputError, TemporaryError, UsageError
-from bolsawatch.reports.plain_text import printable
 from bolsawatch.settings import load_settings
 
 app = typer.Typer()
@@ -48,7 +47,7 @@ def notify(
     outcomes = {"sent": mailing.sent, "already sent": mailing.already_sent, "NOT SENT": mailing.failed}
     for outcome, messages in ({} if dry_run else outcomes | {"cancelled": mailing.cancelled}).items():
         for message in messages:
-            print(printable(f"{outcome}: {message.email}: {message.subject}"))
+            say(f"{outcome}: {message.email}: {message.subject}")
     unknown = mailing.unknown_days
     untested = (
         f"There is no result for {', '.join(map(str, unknown[:5]))}"

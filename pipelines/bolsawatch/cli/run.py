@@ -43,16 +43,16 @@ def run(
     revisited = open_days(settings, asked[0]) if revisit else []
     with progress_bar(is_wanted=len(asked) > _DAYS_LISTED) as progress:
         outcome = pipeline.run(settings, [*revisited, *asked], progress)
-    print_findings(settings, outcome)
-    reported = {*outcome.revised} & {*revisited} | (
-        {*asked} & {*outcome.tested} if len(asked) == 1 else set()
-    )
-    for one in sorted(reported):
+    _print_findings(settings, outcome)
+    reported = [one for one in revisited if one in outcome.revised]
+    if len(asked) == 1 and asked[0] in outcome.tested:
+        reported += asked
+    for one in reported:
         say(f"Report: {write_daily_report(settings.home, one, settings.language)}")
     _raise_for_stops(outcome, asked)
 
 
-def print_findings(settings: Settings, outcome: "Outcome") -> None:
+def _print_findings(settings: Settings, outcome: "Outcome") -> None:
     from bolsawatch.reports.wording import finding_text, notice_text
     from bolsawatch.warehouse import publish
     from bolsawatch.warehouse.database import rows

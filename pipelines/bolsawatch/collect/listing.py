@@ -1,6 +1,5 @@
 """What a source has of the files needed."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
@@ -43,7 +42,5 @@ def _folders(source: Source, kind: str, days: Collection[date]) -> Iterator[tupl
     last = max(days)
     for agent in sorted(entry.name for entry in source.list(layout.AGENTS_FOLDER)):
         for name in sorted(entry.name for entry in source.list(layout.months_folder(kind, agent))):
-            if re.fullmatch(r"[12][0-9]{3}-(0[1-9]|1[0-2])", name):
-                month = date.fromisoformat(f"{name}-01")
-                if month <= last:
-                    yield agent, month
+            if (month := layout.month_of(name)) and month <= last:
+                yield agent, month

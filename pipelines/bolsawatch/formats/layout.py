@@ -50,6 +50,12 @@ def folder(kind: str, month: date, agent: str = "") -> str:
     return f"{months_folder(kind, agent)}/{month:%Y-%m}"
 
 
+def month_of(name: str) -> date | None:
+    """The month that a `YYYY-MM` folder stands for, if that is its name."""
+    is_month = re.fullmatch(r"[12][0-9]{3}-(0[1-9]|1[0-2])", name)
+    return date.fromisoformat(f"{name}-01") if is_month else None
+
+
 def identify(kind: str, month: date, name: str, agent: str = "") -> Slot | None:
     """The slot of a file in a month's folder, if it is of this kind. Names hold no year."""
     match = _NAMES[kind].fullmatch(name)

@@ -19,15 +19,15 @@ __all__ = ["DayData", "daily_csvs", "daily_html", "gather_day", "write_daily_rep
 _HOURS_SHOWN = 3  # The columns of prices that fit a phone.
 
 
-def write_daily_report(home: Path, day: date, language: str, out: Path | None = None) -> Path:
-    """Write the page and its CSV files, by default to HOME/reports/DAY. Returns the page's path."""
-    return write_daily_reports(home, day, [language], out)[0]
+def write_daily_report(home: Path, day: date, language: str) -> Path:
+    """Write the page and its CSV files to HOME/reports/DAY. Returns the page's path."""
+    return write_daily_reports(home, day, [language])[0]
 
 
 def write_daily_reports(
     home: Path, day: date, languages: Sequence[str], out: Path | None = None
 ) -> list[Path]:
-    """The same, with a page for each language from one reading of the warehouse."""
+    """The same, or to `out`, with a page for each language from one reading of the warehouse."""
     with publish.read(home) as connection:
         data = gather_day(connection, home, day)
     html = {language: daily_html(data, language) for language in languages}

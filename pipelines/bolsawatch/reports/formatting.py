@@ -1,10 +1,10 @@
 """Numbers, dates and hours as each language writes them."""
 
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
 
-from bolsawatch.clock import BOGOTA
+from bolsawatch.clock import in_bogota
 from bolsawatch.reports.phrases import entry, phrase
 
 Number = Decimal | float | int
@@ -60,7 +60,7 @@ def day_text(day: date, language: str, style: str = "long") -> str:
 
 def instant_text(utc: datetime) -> str:
     """An instant of the warehouse, on Bogotá's clock."""
-    return f"{utc.replace(tzinfo=UTC).astimezone(BOGOTA):%Y-%m-%d %H:%M}"
+    return f"{in_bogota(utc):%Y-%m-%d %H:%M}"
 
 
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:

@@ -1,6 +1,5 @@
 """Tries a source as a run would use it, so that `bolsawatch check` can say what to fix."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from datetime import date, timedelta
@@ -13,7 +12,6 @@ from bolsawatch.sources import Source, open_source, service_of
 
 _PUBLIC_KINDS = {"portal": ("ofei", "pronsin"), "simem": ("trsd", "trsm")}
 _MONTHS_TRIED = 3  # The newest TRSM can be two months old.
-_MONTH = re.compile(r"[12][0-9]{3}-(0[1-9]|1[0-2])")
 
 
 def kinds_held(address: str) -> tuple[str, ...]:
@@ -64,8 +62,8 @@ def _read_newest(source: Source, kind: str) -> date | None:
 def _months(source: Source, kind: str, agent: str) -> set[date]:
     """The latest months by the calendar, and the latest that the source lists, in case it is an old copy."""
     entries = source.list(layout.months_folder(kind, agent)) or source.list("")
-    listed = sorted(entry.name for entry in entries if _MONTH.fullmatch(entry.name))
-    return {*_recent_months(), *(date.fromisoformat(f"{name}-01") for name in listed[-_MONTHS_TRIED:])}
+    listed = sorted(month for entry in entries if (month := layout.month_of(entry.name)))
+    return {*_recent_months(), *listed[-_MONTHS_TRIED:]}
 
 
 def _recent_months() -> Iterator[date]:

@@ -1,6 +1,6 @@
 """Which days a run tests."""
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from bolsawatch import clock
@@ -20,7 +20,7 @@ class Run(NamedTuple):
 
 
 def now_in_bogota() -> datetime:
-    return clock.now().replace(tzinfo=UTC).astimezone(clock.BOGOTA)
+    return clock.in_bogota(clock.now())
 
 
 def is_over(day: date) -> bool:

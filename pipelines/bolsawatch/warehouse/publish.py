@@ -27,6 +27,11 @@ def exists(home: Path) -> bool:
     return (home / WAREHOUSE).exists() or journal.entry_path(home, 1).exists()
 
 
+def require(home: Path) -> None:
+    if not exists(home):
+        raise InputError(f"There is no warehouse in {home}. Run `bolsawatch run` first, or check --home.")
+
+
 def create(home: Path) -> None:
     """Make sure that there is a warehouse, if only an empty one."""
     if not exists(home):
@@ -50,8 +55,7 @@ def transaction(home: Path) -> Iterator[Connection]:
 @contextmanager
 def read(home: Path) -> Iterator[Connection]:
     """A read-only snapshot, which neither blocks a writer nor sees its later work."""
-    if not exists(home):
-        raise InputError(f"There is no warehouse in {home}. Run `bolsawatch run` first, or check --home.")
+    require(home)
     if (home / WAREHOUSE).exists():
         with _snapshot(home) as (connection, state):
             is_behind = journal.entry_path(home, state.journal_position + 1).exists()

@@ -1,6 +1,5 @@
 """Mail to compliance, the regulator and the agents. Each call also delivers what earlier ones could not."""
 
-import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
@@ -9,7 +8,6 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote
 
 from bolsawatch import durable
 from bolsawatch.addresses import redact
@@ -18,7 +16,7 @@ from bolsawatch.reports.mail import envelope, letters, outbox, recipients
 from bolsawatch.reports.mail.outbox import Message
 from bolsawatch.reports.mail.plan import Plan
 from bolsawatch.reports.mail.transport import Mailer
-from bolsawatch.settings import KINDS, Settings
+from bolsawatch.settings import Settings
 from bolsawatch.warehouse import archive, publish
 from bolsawatch.warehouse.database import Connection, append
 from bolsawatch.warehouse.lock import locked
@@ -60,9 +58,7 @@ def notify(
 
     if dry_run:
         return _preview(settings, days, compose, out or settings.home / "outbox-preview")
-    if not publish.exists(settings.home):
-        with publish.read(settings.home):  # Refuses a mistyped home before anything is made in it.
-            pass
+    publish.require(settings.home)  # Refuses a mistyped home before anything is made in it.
     return _send(settings, days, compose)
 
 
@@ -128,9 +124,6 @@ def _plan(
 def _without_secrets(text: str, settings: Settings) -> str:
     """A crash's text comes from any library, which may quote a URL or a password."""
     text = re.sub(r"[A-Za-z][A-Za-z0-9+]+://\S*@\S*", lambda url: redact(url[0]), text)
-    urls = [settings.smtp_url or "", *(url for kind in KINDS for url in settings.sources_for(kind))]
-    typed = [found[1] for url in urls if (found := re.search(r"://[^:/]*:(.+)@", url))]
-    variables = [value for name, value in os.environ.items() if re.fullmatch("BOLSAWATCH_.*PASSWORD", name)]
-    for secret in filter(None, map(str.strip, [*typed, *map(unquote, typed), *variables])):
+    for secret in settings.passwords():
         text = text.replace(secret, "***")
     return text
