@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from bolsawatch import api, clock, pipeline
-from bolsawatch.formats import layout
+from bolsawatch.formats.xm import layout
 from bolsawatch.settings import load_settings
 
 DAY = date(2024, 3, 20)

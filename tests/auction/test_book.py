@@ -13,7 +13,7 @@ from bolsawatch.auction.book.reader import parse_book
 from bolsawatch.auction.book.template import template
 from bolsawatch.auction.model import Book, Link, LinkKind
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import read_sheets
+from bolsawatch.formats.tables.reader import read_sheets
 from bolsawatch.sample.book import write_book
 from tests.formats.saved import workbook
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from bolsawatch.auctioneer.run import clear_book
-from bolsawatch.formats.tables import read_sheets
+from bolsawatch.formats.tables.reader import read_sheets
 from tests.auction.books import csv_rows
 from tests.support import shared
 

@@ -12,7 +12,7 @@ from bolsawatch.auction.solver.search import clear
 from bolsawatch.auctioneer import steps
 from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import read_sheets
+from bolsawatch.formats.tables.reader import read_sheets
 from bolsawatch.reports.phrases import entry
 from bolsawatch.sample.book import write_book
 from bolsawatch.settings import load_settings

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import duckdb
 
-from bolsawatch.formats import reference
+from bolsawatch.formats.reference import records
 from bolsawatch.names import name_key
 from bolsawatch.sample.fleet import GROUP, LEADER, PLANTS
 from bolsawatch.sample.market import DEMO_DAY, write_market
@@ -25,14 +25,14 @@ def test_the_market_is_of_real_size_and_its_tables_read(tmp_path):
     assert 85_000 < len(ofei) < 100_000
     assert (ofei.count(b"AGENTE: "), ofei.count(b" , D, ")) == (61, 373)
     assert ofei.count(b"\n") == ofei.count(b"\r\n")
-    tables = reference.find_tables(tmp_path / "reference")
-    assert tables.keys() == reference.TEMPLATES.keys()
-    assert all(getattr(reference, f"read_{table}")(table, p.read_bytes()) for table, p in tables.items())
+    tables = records.find_tables(tmp_path / "reference")
+    assert tables.keys() == records.TEMPLATES.keys()
+    assert all(getattr(records, f"read_{table}")(table, p.read_bytes()) for table, p in tables.items())
 
 
 def test_no_plant_has_a_real_name_or_code():
     path = shared("samples", "listings", "Listado_Recursos_Generacion.xlsx")
-    real = {name_key(text) for row in reference.read_listing("l", path.read_bytes()) for text in row[:2]}
+    real = {name_key(text) for row in records.read_listing("l", path.read_bytes()) for text in row[:2]}
     assert not real & {name_key(text) for plant in PLANTS for text in (plant.name, plant.sic_code)}
 
 

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from bolsawatch.errors import InputError, TemporaryError
-from bolsawatch.formats.xm import say_the_same
+from bolsawatch.formats.xm.readers import say_the_same
 from tests.servers.web import CEE, CERE, ERROR_PAGE, PRICES, Answer, price_records
 from tests.sources.published import FILES, SETTLEMENT, TRSD, names
 from tests.support import shared

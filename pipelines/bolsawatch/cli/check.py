@@ -74,8 +74,8 @@ def _sources(settings: Settings) -> Iterator[_Check]:
 
 
 def _tables(settings: Settings) -> Iterator[_Check]:
-    from bolsawatch.formats.reference import TEMPLATES, find_tables
-    from bolsawatch.formats.reference_files import unread_files
+    from bolsawatch.formats.reference.files import unread_files
+    from bolsawatch.formats.reference.records import TEMPLATES, find_tables
 
     folder = settings.reference
     try:
@@ -97,15 +97,15 @@ def _tables(settings: Settings) -> Iterator[_Check]:
 
 
 def _table(folder: Path, table: str, path: Path | None, if_empty: type[BolsawatchError] | None) -> str:
-    from bolsawatch.formats import reference
-    from bolsawatch.formats.tables import read_file
+    from bolsawatch.formats.reference import records
+    from bolsawatch.formats.tables.reader import read_file
 
-    rows = getattr(reference, f"read_{table}")(str(path), read_file(path)) if path else []
+    rows = getattr(records, f"read_{table}")(str(path), read_file(path)) if path else []
     if if_empty and not rows:
         loss = "no offer of a non-thermal plant can be evaluated" if table == "cro1" else "nobody gets mail"
         raise if_empty(
             f"no rows, so {loss}. Fill in {path or folder / f'{table}.csv'}, "
-            f"with the columns {reference.TEMPLATES[table].strip()}."
+            f"with the columns {records.TEMPLATES[table].strip()}."
         )
     found = f"{len(rows)} {'row' if len(rows) == 1 else 'rows'} in {path}"
     if table == "recipients" and not any(row.role == "compliance" for row in rows):

@@ -13,7 +13,7 @@ app = typer.Typer()
 def init(home: Home = None, reference: Reference = None) -> None:
     """Write a commented settings file and empty reference tables. Nothing is overwritten."""
     from bolsawatch import durable
-    from bolsawatch.formats.reference import TEMPLATES, find_tables
+    from bolsawatch.formats.reference.records import TEMPLATES, find_tables
 
     settings = load_settings(home, reference=reference)
     present = find_tables(settings.reference) if settings.reference.is_dir() else {}

@@ -7,7 +7,7 @@ from bolsawatch import clock
 from bolsawatch.collect.holdings import Held, held_after
 from bolsawatch.collect.listing import Listed, list_slots
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
-from bolsawatch.formats.layout import Slot
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import Settings
 from bolsawatch.sources import Source, open_source
@@ -92,7 +92,7 @@ class Fetcher:
         except InputError as error:  # This file alone cannot be had, as when it is too large.
             contents, problem = [b""], str(error).rstrip(".")
         if len(set(contents)) > 1:
-            from bolsawatch.formats.xm import say_the_same
+            from bolsawatch.formats.xm.readers import say_the_same
 
             if not say_the_same(slot.kind, slot.day, contents):
                 problem = f"conflicting copies: {' and '.join(names)} differ. Remove the wrong one"

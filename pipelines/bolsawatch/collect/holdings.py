@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from bolsawatch.formats.layout import Slot
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import inbox, stops
 from bolsawatch.warehouse.database import Connection
 from bolsawatch.warehouse.inbox import Fetch

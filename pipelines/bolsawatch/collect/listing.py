@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from bolsawatch.formats import layout
-from bolsawatch.formats.layout import Slot
+from bolsawatch.formats.xm import layout
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.sources.base import Entry, Source
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from datetime import date, timedelta
 
 from bolsawatch import law
-from bolsawatch.formats.layout import monday
+from bolsawatch.formats.xm.layout import monday
 
 _SCREENING_DAYS = 7  # The week that sql/rules/02_screening.sql compares with.
 

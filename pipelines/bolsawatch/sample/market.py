@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from bolsawatch.clock import days_between
-from bolsawatch.formats.reference import TEMPLATES
+from bolsawatch.formats.reference.records import TEMPLATES
 from bolsawatch.sample import economy, fleet, xm_files
 from bolsawatch.sample.economy import DEMO_DAY, DEMO_FIRST_DAY
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from bolsawatch import clock
 from bolsawatch.errors import InputError
-from bolsawatch.formats import layout
+from bolsawatch.formats.xm import layout
 from bolsawatch.settings import KINDS
 from bolsawatch.sources import Source, open_source, service_of
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from bolsawatch import pipeline
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
-from bolsawatch.formats.reference import find_tables
+from bolsawatch.formats.reference.records import find_tables
 from bolsawatch.reports import mail
 from bolsawatch.reports.daily import write_daily_report
 from bolsawatch.settings import Settings

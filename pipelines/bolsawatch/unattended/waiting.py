@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from bolsawatch import clock, law
 from bolsawatch.collect import holdings, needs
-from bolsawatch.formats.layout import Slot
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.pipeline import ESSENTIAL_KINDS
 from bolsawatch.settings import Settings
 from bolsawatch.sources.probe import kinds_held

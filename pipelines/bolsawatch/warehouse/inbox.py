@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from bolsawatch import clock, durable
 from bolsawatch.errors import InputError
-from bolsawatch.formats.layout import Slot
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import archive
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from bolsawatch import clock
 from bolsawatch.errors import InputError
-from bolsawatch.formats import reference
-from bolsawatch.formats.lines import Parsed, RawFile
-from bolsawatch.formats.tables import read_file
-from bolsawatch.formats.xm import READERS
+from bolsawatch.formats.reference import records
+from bolsawatch.formats.tables.reader import read_file
+from bolsawatch.formats.xm.lines import Parsed, RawFile
+from bolsawatch.formats.xm.readers import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
 from bolsawatch.warehouse.database import Connection, Row, append, free_memory, rows, value
@@ -24,11 +24,11 @@ _IDENTITY = ("kind", "day", "version", "agent", "sha256")
 
 # Each reference table's reader, and the table that takes its rows.
 _REFERENCE_READERS: dict[str, tuple[Callable[[str, bytes], Sequence[Any]], str]] = {
-    "cro1": (reference.read_cro1, "cro1"),
-    "control": (reference.read_control, "control"),
-    "resources": (reference.read_resources, "plant"),
-    "listing": (reference.read_listing, "plant"),
-    "built_in": (reference.read_built_in, "plant"),
+    "cro1": (records.read_cro1, "cro1"),
+    "control": (records.read_control, "control"),
+    "resources": (records.read_resources, "plant"),
+    "listing": (records.read_listing, "plant"),
+    "built_in": (records.read_built_in, "plant"),
 }
 
 
@@ -130,9 +130,7 @@ def load_reference(connection: Connection, home: Path, folder: Path) -> list[int
     """Archive and load the tables that bear on a verdict. Returns their file ids."""
     if not folder.is_dir() and folder != home / "reference":
         raise InputError(f"The reference folder {folder} does not exist. Check --reference.")
-    paths = (reference.find_tables(folder) if folder.is_dir() else {}) | {
-        "built_in": reference.BUILT_IN_PLANTS
-    }
+    paths = (records.find_tables(folder) if folder.is_dir() else {}) | {"built_in": records.BUILT_IN_PLANTS}
     file_ids = []
     for kind, path in paths.items():
         if kind not in _REFERENCE_READERS:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from bolsawatch import durable
 from bolsawatch.errors import BolsawatchError, TemporaryError
-from bolsawatch.formats import layout
+from bolsawatch.formats.xm import layout
 from bolsawatch.warehouse import archive
 from bolsawatch.warehouse.database import Connection, Row, rows
 

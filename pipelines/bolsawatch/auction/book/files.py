@@ -9,9 +9,9 @@ from pathlib import Path, PurePath
 from bolsawatch.auction.book.layout import COLUMNS, GUIDE_SHEET, TABLES
 from bolsawatch.auction.model import Notice
 from bolsawatch.errors import InputError
-from bolsawatch.formats.cells import as_text
-from bolsawatch.formats.sheets import SEPARATORS, read_csv
-from bolsawatch.formats.tables import Sheet, header_key, read_file, read_sheets
+from bolsawatch.formats.tables.cells import as_text
+from bolsawatch.formats.tables.reader import Sheet, header_key, read_file, read_sheets
+from bolsawatch.formats.tables.sheets import SEPARATORS, read_csv
 
 BookFiles = Mapping[str, bytes]
 

@@ -1,6 +1,6 @@
 """The tables, columns and parameters of a book, under every name that XM, UPME and the paper give them."""
 
-from bolsawatch.formats.tables import Column
+from bolsawatch.formats.tables.reader import Column
 
 MAX_BUY_OFFERS = 2_000
 MAX_SELL_OFFERS = 5_000

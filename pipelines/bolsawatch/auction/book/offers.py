@@ -20,7 +20,7 @@ from bolsawatch.auction.book.values import (
 )
 from bolsawatch.auction.model import KWH_PER_MWH, BuyOffer, Link, LinkKind, Notice, Offer, SellOffer
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import Column, Row, Sheet, Table, find_table
+from bolsawatch.formats.tables.reader import Column, Row, Sheet, Table, find_table
 from bolsawatch.names import name_key
 
 _MAX_ARRIVAL = 10**7

@@ -8,7 +8,7 @@ from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.values import block_name, noting, number, text, whole_number
 from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import Sheet, find_table, header_key
+from bolsawatch.formats.tables.reader import Sheet, find_table, header_key
 
 Blocks = Mapping[str, tuple[int, ...]]
 

@@ -9,7 +9,7 @@ from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.parameters import Blocks
 from bolsawatch.auction.book.values import amount, block_name, is_nothing, limit_rows, noting, unique_key
 from bolsawatch.auction.model import KWH_PER_MWH, Project, Retailer
-from bolsawatch.formats.tables import Column, Row, Sheet, find_table, header_key
+from bolsawatch.formats.tables.reader import Column, Row, Sheet, find_table, header_key
 
 _Party = TypeVar("_Party")
 _TOTAL = re.compile("(GRAN|GRAND|SUB)?(TOTAL|TOTALES|SUMA)(GENERAL|TOTAL|PROYECTOS|COMERCIALIZADORES)?")

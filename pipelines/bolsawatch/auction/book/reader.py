@@ -10,7 +10,7 @@ from bolsawatch.auction.book.parties import read_projects, read_retailers
 from bolsawatch.auction.book.values import noting
 from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH, Book, Notice
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import raise_problems
+from bolsawatch.formats.tables.reader import raise_problems
 
 
 class UnreadableBookError(InputError):

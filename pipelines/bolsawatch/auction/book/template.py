@@ -7,7 +7,7 @@ import xlsxwriter
 
 from bolsawatch.auction.book import layout
 from bolsawatch.auction.model import DEFAULT_BLOCKS
-from bolsawatch.formats.tables import Column
+from bolsawatch.formats.tables.reader import Column
 
 _GUIDE = (
     ("Hoja / Sheet", "Español", "English"),

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from bolsawatch.auction.book.layout import MAX_NUMBER
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import Row, Table, header_key
+from bolsawatch.formats.tables.reader import Row, Table, header_key
 from bolsawatch.names import name_key
 
 _MAX_NAME_LENGTH = 200

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from bolsawatch.formats.reference import Recipient
+from bolsawatch.formats.reference.records import Recipient
 from bolsawatch.reports.mail.standing import Revision, held_by, standing_of
 from bolsawatch.warehouse.database import Connection, Row, rows
 

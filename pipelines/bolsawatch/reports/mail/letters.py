@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from bolsawatch.formats.reference import Recipient
+from bolsawatch.formats.reference.records import Recipient
 from bolsawatch.reports.csv_text import csv_bytes
 from bolsawatch.reports.daily import DayData, daily_csvs, daily_html
 from bolsawatch.reports.formatting import day_text

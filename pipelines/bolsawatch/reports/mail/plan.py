@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from email.headerregistry import Address
 from functools import cache, lru_cache, partial
 
-from bolsawatch.formats.reference import Recipient
+from bolsawatch.formats.reference.records import Recipient
 from bolsawatch.reports.daily import gather_day
 from bolsawatch.reports.mail import envelope, letters, outbox
 from bolsawatch.reports.mail.envelope import Letter

@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.reference import TEMPLATES, Recipient, find_tables, read_recipients
-from bolsawatch.formats.tables import read_file
+from bolsawatch.formats.reference.records import TEMPLATES, Recipient, find_tables, read_recipients
+from bolsawatch.formats.tables.reader import read_file
 from bolsawatch.names import name_key
 from bolsawatch.settings import Settings
 from bolsawatch.warehouse.database import Connection, value

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from bolsawatch.formats.reference import Recipient
+from bolsawatch.formats.reference.records import Recipient
 from bolsawatch.names import name_key
 from bolsawatch.warehouse.database import Connection
 

@@ -8,9 +8,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from bolsawatch.formats.reference_files import TEMPLATES, find_tables, open_table
-from bolsawatch.formats.row_check import RowCheck
-from bolsawatch.formats.tables import header_key, raise_problems
+from bolsawatch.formats.reference.files import TEMPLATES, find_tables, open_table
+from bolsawatch.formats.tables.reader import header_key, raise_problems
+from bolsawatch.formats.tables.row_check import RowCheck
 from bolsawatch.names import name_key
 
 __all__ = [

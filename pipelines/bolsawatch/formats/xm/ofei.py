@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from bolsawatch.formats.lines import (
+from bolsawatch.formats.xm.lines import (
     HOURS,
     MAX_COP_KWH,
     MW,

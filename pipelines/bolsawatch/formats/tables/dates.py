@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from bolsawatch.formats.cells import Cell, CellError, as_text
+from bolsawatch.formats.tables.cells import Cell, CellError, as_text
 from bolsawatch.names import name_key
 
 _MONTH_NAMES = (

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bolsawatch.formats import layout
-from bolsawatch.formats.lines import RawFile
-from bolsawatch.formats.xm import READERS
+from bolsawatch.formats.xm import layout
+from bolsawatch.formats.xm.lines import RawFile
+from bolsawatch.formats.xm.readers import READERS
 from tests.support import shared
 from tests.tiny import DAY, Tiny, hourly
 

@@ -18,11 +18,19 @@ from pathlib import Path, PurePath
 from typing import Literal, NamedTuple, TypeVar
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.cells import Cell, CellError, Damaged, as_number, as_text, column_marks, decimal_marks
-from bolsawatch.formats.dates import DateStyle, as_day, as_month, date_style, is_day
-from bolsawatch.formats.sheets import SEPARATORS, Sheet, quoted, read_csv
+from bolsawatch.formats.tables.cells import (
+    Cell,
+    CellError,
+    Damaged,
+    as_number,
+    as_text,
+    column_marks,
+    decimal_marks,
+)
+from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month, date_style, is_day
+from bolsawatch.formats.tables.sheets import SEPARATORS, Sheet, quoted, read_csv
+from bolsawatch.formats.tables.workbooks import read_workbook
 from bolsawatch.formats.text import decode
-from bolsawatch.formats.workbooks import read_workbook
 from bolsawatch.names import name_key
 
 __all__ = [

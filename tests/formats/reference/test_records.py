@@ -4,14 +4,14 @@ from decimal import Decimal
 import pytest
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats import reference
-from bolsawatch.formats.reference import TEMPLATES, Control, Cro1, Recipient, Unit, find_tables
+from bolsawatch.formats.reference import records
+from bolsawatch.formats.reference.records import TEMPLATES, Control, Cro1, Recipient, Unit, find_tables
 from tests.formats.saved import workbook
 from tests.support import shared
 
 
 def read(table, *lines):
-    return getattr(reference, f"read_{table}")("t.csv", (TEMPLATES[table] + "\n".join(lines)).encode())
+    return getattr(records, f"read_{table}")("t.csv", (TEMPLATES[table] + "\n".join(lines)).encode())
 
 
 @pytest.mark.parametrize("table", TEMPLATES)
@@ -24,7 +24,7 @@ def test_cro1_from_a_colombian_spreadsheet():
         "Costo de racionamiento;;\r\nMes;CRO1 (COP/kWh);Fecha de publicación\r\nfeb-24;$ 1.480,31;5/02/2024"
     )
     expected = Cro1(date(2024, 2, 1), Decimal("1480.31"), date(2024, 2, 5), 3)
-    assert reference.read_cro1("c.csv", data.encode("cp1252")) == [expected]
+    assert records.read_cro1("c.csv", data.encode("cp1252")) == [expected]
 
 
 def test_records_take_spanish_words_and_drop_repeats():
@@ -79,7 +79,7 @@ def test_every_problem_is_listed_at_once():
 
 def test_the_sheet_that_holds_the_table_is_found():
     def units(hidden=(), **sheets):
-        return [row.unit for row in reference.read_resources("r.xlsx", workbook(hidden, **sheets))]
+        return [row.unit for row in records.read_resources("r.xlsx", workbook(hidden, **sheets))]
 
     old, new = ([["unit", "resource"], [unit, "A"]] for unit in ("OLD", "NEW"))
     assert units(notes=[["read me"]], a=old, b=new, hidden=["a"]) == ["NEW"]
@@ -93,13 +93,13 @@ def test_a_listed_name_with_two_codes_keeps_only_a_current_central_one():
         "Código SIC,Nombre Recurso,Tipo Despacho,Estado Recurso\n"
         "OLD1,EL ALTO,DC,INACTIVO\nNEW1,EL ALTO,DC,OPERACIÓN\nA1,TWIN,DC,OPERACIÓN\nA2,TWIN,DC,OPERACIÓN"
     )
-    assert reference.read_listing("l.csv", data.encode()) == [("ELALTO", "NEW1", 3)]
+    assert records.read_listing("l.csv", data.encode()) == [("ELALTO", "NEW1", 3)]
 
 
 @pytest.mark.parametrize("name", ["Listado_Recursos_Generacion.xlsx", "recursos_2021-02.csv"])
 def test_xm_listings(name):
     path = shared("samples", "listings", name)
-    codes = {row.resource: row.sic_code for row in reference.read_listing(name, path.read_bytes())}
+    codes = {row.resource: row.sic_code for row in records.read_listing(name, path.read_bytes())}
     assert (codes["TEBSABCC"], codes["GECELCA32"], codes["SALTOII"]) == ("TBST", "GE32", "2QEK")
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import (
+from bolsawatch.formats.tables.reader import (
     Column,
     MissingHeaderError,
     Table,

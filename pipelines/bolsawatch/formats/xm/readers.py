@@ -5,10 +5,10 @@ from datetime import date
 
 import polars.selectors as cs
 
-from bolsawatch.formats.lines import Parsed, RawFile
-from bolsawatch.formats.ofei import read_ofei
-from bolsawatch.formats.pronsin import read_pronsin
-from bolsawatch.formats.settlement import read_tdia, read_totaldia, read_trsd, read_trsm
+from bolsawatch.formats.xm.lines import Parsed, RawFile
+from bolsawatch.formats.xm.ofei import read_ofei
+from bolsawatch.formats.xm.pronsin import read_pronsin
+from bolsawatch.formats.xm.settlement import read_tdia, read_totaldia, read_trsd, read_trsm
 
 READERS: dict[str, Callable[[Sequence[RawFile]], Parsed]] = {
     "ofei": read_ofei,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import Row
+from bolsawatch.formats.tables.reader import Row
 from bolsawatch.names import name_key
 
 _Value = TypeVar("_Value")

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables import Column, find_table, read_file, read_sheets
+from bolsawatch.formats.tables.reader import Column, find_table, read_file, read_sheets
 from tests.formats.saved import workbook
 
 COLUMNS = [

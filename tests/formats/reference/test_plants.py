@@ -3,7 +3,7 @@
 import json
 import re
 
-from bolsawatch.formats.reference import BUILT_IN_PLANTS, read_built_in, read_listing, read_resources
+from bolsawatch.formats.reference.records import BUILT_IN_PLANTS, read_built_in, read_listing, read_resources
 from bolsawatch.formats.text import decode
 from bolsawatch.names import name_key
 from tests.support import shared

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import islice
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.cells import Cell, CellError, Damaged, as_number, as_text, text_cell
+from bolsawatch.formats.tables.cells import Cell, CellError, Damaged, as_number, as_text, text_cell
 
 MAX_ROWS = 100_000
 MAX_CELLS = 2_000_000

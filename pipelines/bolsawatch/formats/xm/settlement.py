@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from bolsawatch.formats.lines import (
+from bolsawatch.formats.xm.lines import (
     COP_KWH,
     HOURS,
     MAX_COP_KWH,

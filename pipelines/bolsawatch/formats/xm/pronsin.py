@@ -4,7 +4,17 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from bolsawatch.formats.lines import HOURS, MW, Batch, Parsed, RawFile, is_repeat, number_check, quoted, split
+from bolsawatch.formats.xm.lines import (
+    HOURS,
+    MW,
+    Batch,
+    Parsed,
+    RawFile,
+    is_repeat,
+    number_check,
+    quoted,
+    split,
+)
 
 _DAYS = 7
 _MAX_DEMAND_MW = 1_000_000

@@ -15,8 +15,8 @@ from pathlib import PurePosixPath
 from xml.parsers import expat
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.cells import DAMAGED_FORMULA, Cell, Damaged, text_cell
-from bolsawatch.formats.sheets import MAX_CELLS, MAX_ROWS, Sheet, position, too_large
+from bolsawatch.formats.tables.cells import DAMAGED_FORMULA, Cell, Damaged, text_cell
+from bolsawatch.formats.tables.sheets import MAX_CELLS, MAX_ROWS, Sheet, position, too_large
 
 MAX_EXPANDED_BYTES = 100_000_000
 MAX_SHEETS = 100

@@ -1,0 +1,1 @@
+"""The operator's tables: where each is, and what its rows may hold."""

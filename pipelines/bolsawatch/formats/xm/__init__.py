@@ -1,0 +1,1 @@
+"""XM's folder tree, and one module for each of its files."""
