@@ -1,4 +1,4 @@
-"""How typed names are matched. The `name_key` macro in sql/ does the same inside DuckDB."""
+"""How names are matched and shown. The `name_key` macro in sql/ does the same inside DuckDB."""
 
 import difflib
 import unicodedata
@@ -24,3 +24,8 @@ def exact_name(typed: str, known: Iterable[str], what: str) -> str:
     nearest = difflib.get_close_matches(name_key(typed), by_key, n=3, cutoff=0.4)
     hint = f" Did you mean {' or '.join(by_key[key] for key in nearest)}?" if nearest else ""
     raise InputError(f"There is no {what} named {typed!r}.{hint}")
+
+
+def printable(text: str) -> str:
+    """Names come from other people's files, and must not be able to steer the terminal."""
+    return "".join(character if character.isprintable() or character == "\n" else " " for character in text)

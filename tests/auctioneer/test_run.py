@@ -13,7 +13,7 @@ from bolsawatch.auctioneer import steps
 from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.reader import read_sheets
-from bolsawatch.reports.phrases import entry
+from bolsawatch.reports.kit.phrases import entry
 from bolsawatch.sample.book import write_book
 from bolsawatch.settings import load_settings
 from bolsawatch.warehouse import archive, dictionary, publish

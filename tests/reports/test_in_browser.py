@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from bolsawatch.reports.daily import write_daily_reports
-from bolsawatch.reports.period import write_period_reports
+from bolsawatch.reports.daily.page import write_daily_reports
+from bolsawatch.reports.period.page import write_period_reports
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import LANGUAGES
 from tests.reports import days

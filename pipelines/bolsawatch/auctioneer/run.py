@@ -8,9 +8,9 @@ from bolsawatch.auction.book.files import read_book_files, unread_files
 from bolsawatch.auction.outcome import Outcome, decide, examine
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.errors import InputError, UsageError
-from bolsawatch.reports import auction_files
-from bolsawatch.reports.auction import auction_page
-from bolsawatch.reports.auction_text import summary_lines
+from bolsawatch.reports.auction import outputs
+from bolsawatch.reports.auction.page import auction_page
+from bolsawatch.reports.auction.text import summary_lines
 from bolsawatch.settings import LANGUAGES
 
 TIME_LIMIT_SECONDS = 600
@@ -45,12 +45,12 @@ def clear_book(
 
 
 def publish(outcome: Outcome, out: Path, home: Path | None, language: str) -> AuctionResult:
-    tables = auction_files.tables(outcome, language)
-    contents = {f"{name}.csv": auction_files.csv_file(table) for name, table in tables.items()}
-    contents[WORKBOOK] = auction_files.workbook(outcome, tables, language)
+    tables = outputs.tables(outcome, language)
+    contents = {f"{name}.csv": outputs.csv_file(table) for name, table in tables.items()}
+    contents[WORKBOOK] = outputs.workbook(outcome, tables, language)
     contents |= {report_name(each): auction_page(outcome, each).encode() for each in LANGUAGES}
     try:
-        for name in auction_files.AWARD_TABLES:  # An earlier award must never pass for this one.
+        for name in outputs.AWARD_TABLES:  # An earlier award must never pass for this one.
             (out / f"{name}.csv").unlink(missing_ok=True)
         for name, data in contents.items():
             durable.write_file(out / name, data, sync=False)

@@ -19,10 +19,10 @@ from bolsawatch.auction.outcome import Outcome, clear_initial, decide, examine
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.auctioneer import run
 from bolsawatch.errors import InputError, TemporaryError
-from bolsawatch.reports import mail
-from bolsawatch.reports.auction_text import competition_text, finding_lines, summary_lines
-from bolsawatch.reports.phrases import phrase
-from bolsawatch.reports.plain_text import printable
+from bolsawatch.names import printable
+from bolsawatch.reports.auction.text import competition_text, finding_lines, summary_lines
+from bolsawatch.reports.kit.phrases import phrase
+from bolsawatch.reports.letters import sending
 from bolsawatch.settings import LANGUAGES, Settings
 from bolsawatch.warehouse import archive
 
@@ -74,7 +74,7 @@ def mail_compliance(settings: Settings, auction_id: str) -> None:
     outcome, folder = _recorded_outcome(settings.home, auction_id), _folder(settings.home, auction_id)
     language = settings.language
     title = phrase("auction.title", language, id=auction_id)
-    mailing = mail.notify_compliance(
+    mailing = sending.notify_compliance(
         settings,
         f"auction {auction_id} {outcome.status}",
         f"{title}: {phrase(f'auction.headline.{outcome.status}', language)}",

@@ -10,7 +10,7 @@ import typer
 
 from bolsawatch.cli import auction, audit, check, demo, init, notify, report, run, status, warehouse, what_if
 from bolsawatch.errors import BolsawatchError
-from bolsawatch.reports.plain_text import printable
+from bolsawatch.names import printable
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

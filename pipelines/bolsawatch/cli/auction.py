@@ -44,7 +44,7 @@ def validate(book: Book) -> None:
     from bolsawatch.auction.book.files import read_book_files, unread_files
     from bolsawatch.auction.book.reader import UnreadableBookError
     from bolsawatch.auction.outcome import examine
-    from bolsawatch.reports.auction_text import breach_line, competition_text, finding_lines
+    from bolsawatch.reports.auction.text import breach_line, competition_text, finding_lines
 
     files = read_book_files(book)
     try:
@@ -79,7 +79,7 @@ def clear(
 ) -> None:
     """Find the optimal award, check it exactly, and write the contracts. Invalid offers are left out."""
     from bolsawatch.auctioneer.run import TIME_LIMIT_SECONDS, clear_book
-    from bolsawatch.reports.auction_text import competition_text, finding_lines
+    from bolsawatch.reports.auction.text import competition_text, finding_lines
 
     settings = load_settings(home, language=language)
     has_home = home or os.environ.get("BOLSAWATCH_HOME") or settings.home.is_dir()

@@ -11,7 +11,7 @@ import typer
 from bolsawatch.addresses import redact
 from bolsawatch.cli.options import Home, Reference, Sources
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
-from bolsawatch.reports.plain_text import printable
+from bolsawatch.names import printable
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings, load_settings
 
 app = typer.Typer()
@@ -114,7 +114,7 @@ def _table(folder: Path, table: str, path: Path | None, if_empty: type[Bolsawatc
 
 
 def _mail(settings: Settings) -> str:
-    from bolsawatch.reports.mail.transport import Mailer
+    from bolsawatch.mail.transport import Mailer
 
     if not settings.smtp_url:
         raise _OptionalError(

@@ -21,8 +21,8 @@ def demo(
     """Test a month of a fictional market and clear a fictional auction. It ignores your own settings."""
     from bolsawatch import clock, durable, pipeline
     from bolsawatch.auctioneer.run import clear_book
-    from bolsawatch.reports.daily import write_daily_reports
-    from bolsawatch.reports.period import write_period_reports
+    from bolsawatch.reports.daily.page import write_daily_reports
+    from bolsawatch.reports.period.page import write_period_reports
     from bolsawatch.sample.book import write_book
     from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY, write_market
 
@@ -54,8 +54,8 @@ def _claim(folder: Path) -> None:
 
 def _tell_the_day(folder: Path) -> str:
     """Prints the last day's finding. Returns a resource that failed."""
-    from bolsawatch.reports.formatting import hours_text
-    from bolsawatch.reports.wording import finding_text
+    from bolsawatch.reports.kit.formatting import hours_text
+    from bolsawatch.reports.kit.wording import finding_text
     from bolsawatch.warehouse import publish
     from bolsawatch.warehouse.database import rows
 

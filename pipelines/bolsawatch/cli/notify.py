@@ -30,15 +30,15 @@ def notify(
     home: Home = None,
 ) -> None:
     """Mail the report to compliance, and firm failures to the regulator and the agents. Never twice."""
-    from bolsawatch.reports import mail
-    from bolsawatch.reports.mail.recipients import table_in
+    from bolsawatch.reports.letters import sending
+    from bolsawatch.reports.letters.recipients import table_in
 
     if out and not dry_run:
         raise UsageError("--out is the folder for --dry-run. Add --dry-run, or leave --out out to send.")
     settings, days = load_settings(home, reference=reference), chosen_days(day, to)
     if reference:
         table_in(settings.reference)  # No other folder may stand in for one that was asked for.
-    mailing = mail.notify(settings, days, revisit=revisit, dry_run=dry_run, out=out)
+    mailing = sending.notify(settings, days, revisit=revisit, dry_run=dry_run, out=out)
 
     for warning in mailing.warnings:
         warn(warning)

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from bolsawatch.names import printable
 from bolsawatch.progress import Progress, silent
-from bolsawatch.reports.plain_text import printable
 
 
 def say(text: object = "") -> None:

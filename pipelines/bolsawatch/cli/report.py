@@ -30,11 +30,11 @@ def report(
         [language.lower()] if language else sorted(LANGUAGES, key=lambda each: each != settings.language)
     )
     if to is None:
-        from bolsawatch.reports.daily import write_daily_reports
+        from bolsawatch.reports.daily.page import write_daily_reports
 
         paths = write_daily_reports(settings.home, days[0], languages, out)
     else:
-        from bolsawatch.reports.period import write_period_reports
+        from bolsawatch.reports.period.page import write_period_reports
 
         paths = write_period_reports(settings.home, days[0], to, languages, out)
     print(*paths, sep="\n")

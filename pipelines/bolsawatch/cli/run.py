@@ -35,7 +35,7 @@ def run(
 ) -> None:
     """Fetch XM's files, test a day or a range and store the verdicts. A single day also gets its report."""
     from bolsawatch import pipeline
-    from bolsawatch.reports.daily import write_daily_report
+    from bolsawatch.reports.daily.page import write_daily_report
     from bolsawatch.surveillance.status import open_days
 
     settings = load_settings(home, source=source, reference=reference, language=language)
@@ -53,7 +53,7 @@ def run(
 
 
 def _print_findings(settings: Settings, outcome: "Outcome") -> None:
-    from bolsawatch.reports.wording import finding_text, notice_text
+    from bolsawatch.reports.kit.wording import finding_text, notice_text
     from bolsawatch.warehouse import publish
     from bolsawatch.warehouse.database import rows
 

@@ -25,8 +25,8 @@ def status(
     home: Home = None,
 ) -> None:
     """Show the last days, what each waits for, and what changed between revisions."""
-    from bolsawatch.reports.plain_text import table
-    from bolsawatch.reports.wording import reason_text
+    from bolsawatch.reports.kit.plain_text import table
+    from bolsawatch.reports.kit.wording import reason_text
     from bolsawatch.surveillance.status import changes
     from bolsawatch.warehouse import publish, stops
     from bolsawatch.warehouse.database import rows, value

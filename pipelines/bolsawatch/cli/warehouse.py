@@ -22,7 +22,8 @@ def sql(
     home: Home = None,
 ) -> None:
     """Query the warehouse. It cannot be changed from here."""
-    from bolsawatch.reports import csv_text, export, plain_text
+    from bolsawatch.reports import export
+    from bolsawatch.reports.kit import csv_text, plain_text
     from bolsawatch.warehouse.query import select
 
     with select(load_settings(home).home, query) as result:

@@ -48,8 +48,8 @@ def what_if(
 ) -> None:
     """Test stored days again under other conditions. Analysis only: it stores and sends nothing."""
     from bolsawatch.reports.export import write_frame
-    from bolsawatch.reports.formatting import hours_text
-    from bolsawatch.reports.plain_text import table
+    from bolsawatch.reports.kit.formatting import hours_text
+    from bolsawatch.reports.kit.plain_text import table
     from bolsawatch.surveillance import what_if as analysis
     from bolsawatch.surveillance.scenario import Scenario
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from bolsawatch.names import exact_name
-from bolsawatch.reports.csv_text import cell_text
-from bolsawatch.reports.formatting import beside, hours_text
-from bolsawatch.reports.plain_text import table
-from bolsawatch.reports.wording import reason_text
+from bolsawatch.reports.kit.csv_text import cell_text
+from bolsawatch.reports.kit.formatting import beside, hours_text
+from bolsawatch.reports.kit.plain_text import table
+from bolsawatch.reports.kit.wording import reason_text
 from bolsawatch.surveillance.control_paths import control_path
 from bolsawatch.warehouse.database import Connection, Row, rows
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bolsawatch import durable
-from bolsawatch.reports.csv_text import inert_text_columns
+from bolsawatch.reports.kit.csv_text import inert_text_columns
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.query import view_frame, view_names
 

@@ -9,8 +9,8 @@ from functools import partial
 from bolsawatch import pipeline
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.formats.reference.records import find_tables
-from bolsawatch.reports import mail
-from bolsawatch.reports.daily import write_daily_report
+from bolsawatch.reports.daily.page import write_daily_report
+from bolsawatch.reports.letters import sending
 from bolsawatch.settings import Settings
 from bolsawatch.unattended import collecting, notes, plan
 from bolsawatch.unattended.notes import Fault
@@ -45,7 +45,7 @@ def send_mail(settings: Settings, run: Run) -> None:
         _preview_mail(settings, run, days)
         notes.note_mailed(settings.home, days)
         return
-    mailing = mail.notify(settings, days, revisit=run.is_routine)
+    mailing = sending.notify(settings, days, revisit=run.is_routine)
     notes.note_mailed(settings.home, days)  # The outbox now owes whatever was not delivered.
     _require_delivery(mailing)
 
@@ -81,18 +81,18 @@ def tell_compliance(settings: Settings, run: Run, step: str, *, was_tested: bool
     if not (run.sends_mail and settings.smtp_url):
         _log.warning("Nobody is told: this run sends no mail, or no mail server is set. %s", reason)
         return
-    mailing = mail.notify_stopped(settings, run.day, reason if was_tested else None)
+    mailing = sending.notify_stopped(settings, run.day, reason if was_tested else None)
     _require_delivery(mailing._replace(failed=[one for one in mailing.failed if one.role == "compliance"]))
 
 
 def _preview_mail(settings: Settings, run: Run, days: Sequence[date]) -> None:
     _log.warning("No mail server is set, so nothing is sent.")
     if "recipients" in find_tables(settings.reference):
-        for path in mail.notify(settings, days, revisit=run.is_routine, dry_run=True).previews:
+        for path in sending.notify(settings, days, revisit=run.is_routine, dry_run=True).previews:
             _log.info("Wrote %s", path)
 
 
-def _require_delivery(mailing: mail.Mailing) -> None:
+def _require_delivery(mailing: sending.Mailing) -> None:
     for warning in mailing.warnings:
         _log.warning("%s", warning)
     for message in mailing.sent:

@@ -1,0 +1,1 @@
+"""Sealing, recording and delivering messages. It knows nothing of verdicts or auctions."""

@@ -1,0 +1,1 @@
+"""An auction's report, files and sentences."""

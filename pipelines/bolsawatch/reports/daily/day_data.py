@@ -1,0 +1,66 @@
+"""One day's rows of the public views: all that its report and its CSV files show."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from bolsawatch.errors import InputError
+from bolsawatch.reports.kit.files import View, read_view
+from bolsawatch.warehouse import stops
+from bolsawatch.warehouse.database import Connection, Row, literal, rows
+
+_ORDER_BY = {
+    "ior": "level, entity, hour",
+    "conduct": "resource, configuration, hour",
+    "market": "hour",
+    "holding": "level, entity, resource",
+    "control": "line",
+    "non_thermal_pref": "hour",
+    "thermal_pref": "resource",
+    "window_price": "price_day, hour",
+    "notice": "code, subject, detail",
+    "evidence": "role, file_day, file_name, sha256",
+    "day_summary": "revision",
+}
+
+
+@dataclass(frozen=True)
+class DayData:
+    day: date
+    views: dict[str, View]  # By the view's name.
+    revision: Row
+    agents: dict[str, list[str]]  # Who represents each resource in OFEI.
+    cro1: Row | None
+    stops: list[str]  # Why an attempt after this revision gave no result.
+
+    @property
+    def summary(self) -> Row:
+        return self.rows("day_summary")[0]
+
+    def rows(self, view: str) -> list[Row]:
+        return self.views[view].rows
+
+
+def gather_day(connection: Connection, home: Path, day: date) -> DayData:
+    """Read the day's newest revision. Raises InputError if it has none."""
+    stopped = [stop.message for stop in stops.current(home) if stop.day == day]
+    on_day = f"WHERE operating_day = DATE {literal(day)}"
+    revision = rows(connection, f"FROM revision {on_day}")
+    if not revision:
+        why = " ".join(stopped) or f"Run `bolsawatch run --day {day}` first."
+        raise InputError(f"{day} has no result to report. {why}")
+    agents = rows(
+        connection,
+        f"SELECT resource, list_sort(list(DISTINCT agent)) AS agents FROM declaration {on_day} GROUP BY 1",
+    )
+    return DayData(
+        day=day,
+        views={
+            name: read_view(connection, f"FROM {name} {on_day} ORDER BY {order}")
+            for name, order in _ORDER_BY.items()
+        },
+        revision=revision[0],
+        agents={row["resource"]: row["agents"] for row in agents},
+        cro1=next(iter(rows(connection, f"FROM cro1 {on_day}")), None),
+        stops=stopped,
+    )

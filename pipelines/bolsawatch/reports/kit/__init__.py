@@ -1,0 +1,1 @@
+"""What every page and letter is built from: wording, numbers, charts, CSV and templates."""

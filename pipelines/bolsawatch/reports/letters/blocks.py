@@ -1,0 +1,45 @@
+"""The parts of a mail body. One list of them makes both the HTML and the plain text."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from bolsawatch.mail.envelope import Letter
+from bolsawatch.reports.kit import formatting
+from bolsawatch.reports.kit.pages import render
+from bolsawatch.reports.kit.phrases import phrase
+
+_MOST_ROWS = 40  # Gmail cuts a body off at about 100 KB.
+
+
+class Block(NamedTuple):
+    """A heading, then a table, then paragraphs. Each is optional."""
+
+    heading: str = ""
+    paragraphs: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    text_columns: int = 1  # The others hold numbers.
+
+
+def shortened(block: Block, language: str) -> Block:
+    if (more := len(block.rows) - _MOST_ROWS) <= 0:
+        return block
+    note = phrase("mail.more_rows", language, n=more, count=formatting.number(more, language))
+    return block._replace(rows=block.rows[:_MOST_ROWS], paragraphs=[note, *block.paragraphs])
+
+
+def letter(
+    language: str,
+    *,
+    subject: str,
+    title: str,
+    lead: str,
+    tone: str,
+    blocks: Sequence[Block],
+    attachments: Mapping[str, bytes],
+) -> Letter:
+    """`tone` colours the lead: fail, warning, pass or plain."""
+    shown = [shortened(block, language) for block in blocks if block.rows or block.paragraphs]
+    values = {"title": title, "lead": lead, "tone": tone, "blocks": shown}
+    text, html = (render(f"mail/letter.{kind}", language, **values) for kind in ("txt", "html"))
+    return Letter(subject, text, html, attachments)
