@@ -14,6 +14,7 @@ lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 airflow: .venv/.airflow
 	$(BIN)/python docker/local_airflow.py

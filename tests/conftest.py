@@ -24,9 +24,10 @@ def demo_market(tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo_home(demo_market, tmp_path_factory):
     """A home after a run over those ten days. Tests share it: copy it before changing anything."""
-    from bolsawatch import clock, pipeline
+    from bolsawatch import clock
     from bolsawatch.sample.market import DEMO_DAY
     from bolsawatch.settings import load_settings
+    from bolsawatch.surveillance import pipeline
 
     home = tmp_path_factory.mktemp("demo-home")
     chosen = load_settings(home, source=[str(demo_market / "xm")], reference=demo_market / "reference")

@@ -7,9 +7,10 @@ Every spot price is 100 in TX1, so non-thermal PREF is 140. CALDERA's own PREF i
 from datetime import date, timedelta
 from decimal import Decimal
 
-from bolsawatch import api, clock, pipeline
+from bolsawatch import api, clock
 from bolsawatch.formats.xm import layout
 from bolsawatch.settings import load_settings
+from bolsawatch.surveillance import pipeline
 
 DAY = date(2024, 3, 20)
 

@@ -9,11 +9,11 @@ from urllib.parse import quote
 
 import pytest
 
-from bolsawatch import pipeline
 from bolsawatch.addresses import parse_address
 from bolsawatch.clock import BOGOTA
 from bolsawatch.sample.market import DEMO_DAY, write_market
 from bolsawatch.settings import KINDS, load_settings
+from bolsawatch.surveillance import pipeline
 from bolsawatch.warehouse import publish, stops
 from tests.dags import worker
 from tests.servers import smtp

@@ -5,10 +5,10 @@ import io
 import re
 from dataclasses import replace
 
-from bolsawatch import pipeline
 from bolsawatch.reports.letters import sending
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
+from bolsawatch.surveillance import pipeline
 from bolsawatch.warehouse import publish
 from tests.servers.smtp import SENDER
 

@@ -4,10 +4,10 @@ import html
 import re
 import shutil
 
-from bolsawatch import pipeline
 from bolsawatch.sample import fleet
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
+from bolsawatch.surveillance import pipeline
 
 HOSTILE_AGENT = "=<img src=x onerror=alert(1)>{{7*7}}" + "W" * 50
 HOSTILE_PARENT = "@<script>alert(2)</script>"

@@ -8,8 +8,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from bolsawatch import api, clock, pipeline
+from bolsawatch import api, clock
 from bolsawatch.settings import load_settings
+from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.verify import verify
 from tests.support import shared
 

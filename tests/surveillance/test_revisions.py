@@ -3,11 +3,11 @@ from datetime import date
 import duckdb
 import pytest
 
-from bolsawatch import law, pipeline
+from bolsawatch import law
 from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import InputError
 from bolsawatch.settings import KINDS
-from bolsawatch.surveillance import status
+from bolsawatch.surveillance import pipeline, status
 from bolsawatch.surveillance.verify import verify
 from bolsawatch.warehouse import archive, publish
 from tests.tiny import DAY, back

@@ -50,8 +50,8 @@ def _raise(error: BolsawatchError) -> str:
 
 
 def _sources(settings: Settings) -> Iterator[_Check]:
-    from bolsawatch.pipeline import ESSENTIAL_KINDS
     from bolsawatch.sources.probe import kinds_held, probe
+    from bolsawatch.surveillance.pipeline import ESSENTIAL_KINDS
 
     kinds_of = defaultdict(list)
     for kind in KINDS:

@@ -19,12 +19,13 @@ def demo(
     home: Annotated[Path, typer.Option(help="Folder to fill.")] = Path("bolsawatch-demo"),
 ) -> None:
     """Test a month of a fictional market and clear a fictional auction. It ignores your own settings."""
-    from bolsawatch import clock, durable, pipeline
+    from bolsawatch import clock, durable
     from bolsawatch.auctioneer.run import clear_book
     from bolsawatch.reports.daily.page import write_daily_reports
     from bolsawatch.reports.period.page import write_period_reports
     from bolsawatch.sample.book import write_book
     from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY, write_market
+    from bolsawatch.surveillance import pipeline
 
     folder = home.absolute()
     _claim(folder)

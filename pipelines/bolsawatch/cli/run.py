@@ -13,7 +13,7 @@ from bolsawatch.errors import InputError, TemporaryError
 from bolsawatch.settings import Settings, load_settings
 
 if TYPE_CHECKING:
-    from bolsawatch.pipeline import Outcome
+    from bolsawatch.surveillance.pipeline import Outcome
 
 app = typer.Typer()
 
@@ -34,8 +34,8 @@ def run(
     ] = False,
 ) -> None:
     """Fetch XM's files, test a day or a range and store the verdicts. A single day also gets its report."""
-    from bolsawatch import pipeline
     from bolsawatch.reports.daily.page import write_daily_report
+    from bolsawatch.surveillance import pipeline
     from bolsawatch.surveillance.status import open_days
 
     settings = load_settings(home, source=source, reference=reference, language=language)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from datetime import date
 
-from bolsawatch import pipeline
 from bolsawatch.addresses import redact
 from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.settings import KINDS, Settings
+from bolsawatch.surveillance import pipeline
 from bolsawatch.unattended import notes, waiting
 from bolsawatch.unattended.notes import Fault
 from bolsawatch.unattended.plan import Run, now_in_bogota

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from datetime import date
 from functools import partial
 
-from bolsawatch import pipeline
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.formats.reference.records import find_tables
 from bolsawatch.reports.daily.page import write_daily_report
 from bolsawatch.reports.letters import sending
 from bolsawatch.settings import Settings
+from bolsawatch.surveillance import pipeline
 from bolsawatch.unattended import collecting, notes, plan
 from bolsawatch.unattended.notes import Fault
 from bolsawatch.unattended.plan import Run

@@ -7,9 +7,9 @@ from datetime import date, datetime, time, timedelta
 from bolsawatch import clock, law
 from bolsawatch.collect import holdings, needs
 from bolsawatch.formats.xm.layout import Slot
-from bolsawatch.pipeline import ESSENTIAL_KINDS
 from bolsawatch.settings import Settings
 from bolsawatch.sources.probe import kinds_held
+from bolsawatch.surveillance.pipeline import ESSENTIAL_KINDS
 from bolsawatch.warehouse import publish
 
 TEST_HOUR = 11  # In Bogotá, on the day after the operating day.

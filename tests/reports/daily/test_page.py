@@ -7,7 +7,6 @@ from decimal import Decimal
 
 import pytest
 
-from bolsawatch import pipeline
 from bolsawatch.errors import InputError
 from bolsawatch.reports.daily.page import daily_csvs, daily_html, gather_day, write_daily_report
 from bolsawatch.reports.kit import phrases
@@ -15,6 +14,7 @@ from bolsawatch.sample import fleet
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
 from bolsawatch.sqlfiles import SQL
+from bolsawatch.surveillance import pipeline
 from bolsawatch.warehouse import publish
 from tests.reports import days
 from tests.reports.days import text_of
