@@ -14,7 +14,8 @@ from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.surveillance import rules
 from bolsawatch.warehouse import inbox, journal, publish, schema, stops
 from bolsawatch.warehouse.database import Connection, free_memory, value
-from bolsawatch.warehouse.load import load_inbox, load_reference
+from bolsawatch.warehouse.load import load_inbox
+from bolsawatch.warehouse.load_reference import load_reference
 from bolsawatch.warehouse.stops import Stop
 
 ESSENTIAL_KINDS = ("ofei", "pronsin")

@@ -12,7 +12,8 @@ from bolsawatch.settings import KINDS
 from bolsawatch.surveillance import rules
 from bolsawatch.warehouse import archive, schema
 from bolsawatch.warehouse.database import Connection, Row, append, frame, rows
-from bolsawatch.warehouse.load import load_reference_file, load_xm_files
+from bolsawatch.warehouse.load import load_xm_files
+from bolsawatch.warehouse.load_reference import load_reference_file
 
 
 def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run: Row) -> Connection:

@@ -99,3 +99,7 @@ class _ArrowStream:
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._source.__arrow_c_stream__(requested_schema)
+
+
+def next_id(connection: Connection, table: str, column: str) -> int:
+    return int(value(connection, f"SELECT coalesce(max({column}), 0) + 1 FROM store.{table}"))

@@ -1,35 +1,21 @@
 """From the archive into the warehouse's input tables."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
-from bolsawatch import clock
-from bolsawatch.errors import InputError
-from bolsawatch.formats.reference import records
-from bolsawatch.formats.tables.reader import read_file
 from bolsawatch.formats.xm.lines import Parsed, RawFile
 from bolsawatch.formats.xm.readers import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
-from bolsawatch.warehouse.database import Connection, Row, append, free_memory, rows, value
+from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows, value
 
 # These bound memory in a replay of years.
 _BYTES_READ_AT_ONCE = 6 * 2**20
 _READERS_AT_ONCE = 2
 _GROUPS_IN_MEMORY = 20
 _IDENTITY = ("kind", "day", "version", "agent", "sha256")
-
-# Each reference table's reader, and the table that takes its rows.
-_REFERENCE_READERS: dict[str, tuple[Callable[[str, bytes], Sequence[Any]], str]] = {
-    "cro1": (records.read_cro1, "cro1"),
-    "control": (records.read_control, "control"),
-    "resources": (records.read_resources, "plant"),
-    "listing": (records.read_listing, "plant"),
-    "built_in": (records.read_built_in, "plant"),
-}
 
 
 def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
@@ -59,7 +45,7 @@ def _record(connection: Connection, home: Path, fetches: list[Row], progress: Pr
 
     # A content that was refused is read again, in case this release accepts it.
     unseen: dict[tuple[object, ...], Row] = {}
-    first_id = _next_id(connection, "file", "file_id")
+    first_id = next_id(connection, "file", "file_id")
     for fetch in fetches:
         key = (*_identity(fetch), fetch["problem"])
         if key not in file_ids and key not in unseen:
@@ -80,7 +66,7 @@ def _record(connection: Connection, home: Path, fetches: list[Row], progress: Pr
             new_files.append(file)
     append(connection, "store.file", new_files)
 
-    first_id = _next_id(connection, "file_fetch", "fetch_id")
+    first_id = next_id(connection, "file_fetch", "fetch_id")
     append(
         connection,
         "store.file_fetch",
@@ -126,44 +112,5 @@ def _groups(files: Sequence[Row]) -> list[list[Row]]:
     return list(groups.values())
 
 
-def load_reference(connection: Connection, home: Path, folder: Path) -> list[int]:
-    """Archive and load the tables that bear on a verdict. Returns their file ids."""
-    if not folder.is_dir() and folder != home / "reference":
-        raise InputError(f"The reference folder {folder} does not exist. Check --reference.")
-    paths = (records.find_tables(folder) if folder.is_dir() else {}) | {"built_in": records.BUILT_IN_PLANTS}
-    file_ids = []
-    for kind, path in paths.items():
-        if kind not in _REFERENCE_READERS:
-            continue
-        data = read_file(path)
-        sha256 = archive.put(home, data)
-        file_id = value(
-            connection, "SELECT file_id FROM store.file WHERE kind = ? AND sha256 = ?", [kind, sha256]
-        )
-        if file_id is None:
-            file_id = _next_id(connection, "file", "file_id")
-            origin = "bolsawatch" if kind == "built_in" else str(path)
-            load_reference_file(connection, file_id, kind, str(path), data)
-            connection.execute(
-                "INSERT INTO store.file VALUES (?, ?, NULL, '', '', ?, ?, ?, ?, ?, NULL)",
-                [file_id, kind, path.name, sha256, len(data), origin, clock.now()],
-            )
-        file_ids.append(file_id)
-    return file_ids
-
-
-def load_reference_file(connection: Connection, file_id: int, kind: str, name: str, data: bytes) -> None:
-    reader, table = _REFERENCE_READERS[kind]
-    append(
-        connection,
-        f"store.{table}",
-        [record._asdict() | {"file_id": file_id} for record in reader(name, data)],
-    )
-
-
 def _identity(file: Row) -> tuple[object, ...]:
     return tuple(file[column] for column in _IDENTITY)
-
-
-def _next_id(connection: Connection, table: str, column: str) -> int:
-    return int(value(connection, f"SELECT coalesce(max({column}), 0) + 1 FROM store.{table}"))
