@@ -19,7 +19,9 @@ SETTINGS_FILE = "bolsawatch.toml"
 SETTINGS_TEMPLATE = Path(__file__).with_name("bolsawatch.example.toml")
 DEFAULT_HOME = "bolsawatch-home"
 LANGUAGES = ("en", "es")
-KINDS = ("ofei", "pronsin", "trsd", "trsm", "tdia", "totaldia")
+KINDS = ("ofei", "pronsin", "trsd", "trsm", "tdia", "totaldia")  # What the legal test reads.
+_SOURCED = (*KINDS, "reservoirs")
+_SECRET_VARIABLE = re.compile("BOLSAWATCH_.*(PASSWORD|SECRET)")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,11 +35,15 @@ class Settings:
     timeout_seconds: float = 30
     retries: int = 3
     language: str = "en"
+    watch: tuple[str, ...] = ()
     complete_cost_history: bool = False
     mixed_fuel: str = "coal"
     whole_offer_days: tuple[date, ...] = ()
     revisit_days: int = 45
     wait_hours: float = 6
+    water_spilling_multiple: float = 1.5
+    water_full_multiple: float = 3
+    water_full_ratio: float = 0.95
     smtp_url: str | None = field(default=None, repr=False)
     mail_from: str | None = None
 
@@ -50,7 +56,7 @@ class Settings:
 
     def passwords(self) -> list[str]:
         """Every spelling of each password in a URL or a variable, longest first, for masking."""
-        found = [text for name, text in os.environ.items() if re.fullmatch("BOLSAWATCH_.*PASSWORD", name)]
+        found = [text for name, text in os.environ.items() if _SECRET_VARIABLE.fullmatch(name)]
         for address in [*self.all_sources(), self.smtp_url or ""]:
             login = address.partition("://")[2].rpartition("@")[0]
             found.append(login.partition(":")[2])
@@ -75,7 +81,7 @@ def load_settings(home: Path | str | None = None, **overrides: object) -> Settin
             values = {key: value for key, value in values.items() if not key.startswith("source_")}
         for key, raw in layer.items():
             values[key] = _parse(key, raw, base, locate(key))
-    by_kind = {kind: values.pop(f"source_{kind}") for kind in KINDS if f"source_{kind}" in values}
+    by_kind = {kind: values.pop(f"source_{kind}") for kind in _SOURCED if f"source_{kind}" in values}
     return Settings(home=folder, source_by_kind=by_kind, **values)
 
 
@@ -118,6 +124,10 @@ def _path(raw: object, base: Path) -> Path:
 
 def _sources(raw: object, base: Path) -> tuple[str, ...]:
     return tuple(item if scheme_of(item) else str(_path(item, base)) for item in _items(raw))
+
+
+def _names(raw: object, _: Path) -> tuple[str, ...]:
+    return tuple(_items(raw))
 
 
 def _text(raw: object, _: Path) -> str:
@@ -164,15 +174,19 @@ def _number(kind: type[int] | type[float], least: float, most: float) -> _Parser
 _PARSERS: dict[str, _Parser] = {
     "reference": _path,
     "source": _sources,
-    **{f"source_{kind}": _sources for kind in KINDS},
+    **{f"source_{kind}": _sources for kind in _SOURCED},
     "timeout_seconds": _number(float, 0.1, 3600),
     "retries": _number(int, 0, 10),
     "language": _choice(*LANGUAGES),
+    "watch": _names,
     "complete_cost_history": _flag,
     "mixed_fuel": _choice("coal", "gas", "other"),
     "whole_offer_days": _days,
     "revisit_days": _number(int, 0, 3660),
     "wait_hours": _number(float, 0, 23),
+    "water_spilling_multiple": _number(float, 1, 1000),
+    "water_full_multiple": _number(float, 1, 1000),
+    "water_full_ratio": _number(float, 0.01, 2),
     "smtp_url": _text,
     "mail_from": _text,
 }
