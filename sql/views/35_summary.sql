@@ -1,38 +1,71 @@
--- Where each day stands.
+-- Where each day stands, for the whole market and for the operator's own companies.
+--
+-- Each view reads its sources once, so that a filter on the day reaches the tables.
 
-CREATE OR REPLACE VIEW day_summary AS
-WITH dominance AS (
+-- One row for each code of each reason. The counts stand on a reason's first code only.
+CREATE OR REPLACE VIEW meta.tally AS
+WITH alike AS (
+    SELECT operating_day, resource, verdict, is_provisional, reason, count(*) AS offer_hours
+    FROM main.conduct WHERE verdict <> 'no_offer' GROUP BY ALL
+), coded AS (
     SELECT
-        operating_day, min(ior) AS lowest_ior,
+        operating_day, verdict, is_provisional, own.resource IS NOT NULL AS is_own,
+        unnest([offer_hours]) AS offer_hours, unnest(string_split(reason, ',')) AS code
+    FROM alike
+    LEFT JOIN (SELECT DISTINCT operating_day, resource FROM main.watched) AS own USING (operating_day, resource)
+)
+SELECT coded.*, limit_code FROM coded LEFT JOIN meta.reason_limit USING (code, is_own);
+
+-- An entity is the operator's concern if it holds any of the operator's plants, since its pivotal
+-- hours are those in which they are tested.
+CREATE OR REPLACE VIEW meta.summary AS
+WITH scoped_ior AS (
+    SELECT 'market' AS scope, * FROM main.ior
+    UNION ALL
+    SELECT 'watched', * FROM main.ior
+    SEMI JOIN (FROM main.holding SEMI JOIN main.watched USING (operating_day, resource))
+        USING (operating_day, level, entity)
+), scoped_tally AS (
+    SELECT 'market' AS scope, * FROM meta.tally
+    UNION ALL
+    SELECT 'watched', * FROM meta.tally WHERE is_own
+), dominance AS (
+    SELECT
+        scope, operating_day, min(ior) AS lowest_ior,
         arg_min(entity, (ior, level, entity)) AS lowest_ior_entity,
         count(DISTINCT (level, entity)) FILTER (is_pivotal) AS pivotal_entities,
         count(DISTINCT hour) FILTER (is_pivotal) AS pivotal_hours
-    FROM ior GROUP BY operating_day
+    FROM scoped_ior GROUP BY scope, operating_day
 ), tally AS (
     SELECT
-        operating_day,
-        count(*) FILTER (verdict = 'fail' AND NOT is_provisional) AS firm_failures,
-        count(*) FILTER (verdict = 'fail' AND is_provisional) AS provisional_failures,
-        count(*) FILTER (verdict = 'pass' AND NOT is_provisional) AS firm_passes,
-        count(*) FILTER (verdict = 'pass' AND is_provisional) AS provisional_passes,
-        count(*) FILTER (verdict IN ('not_evaluated', 'awaiting_prices')) AS untested,
-        list(DISTINCT reason) FILTER (verdict <> 'no_offer' AND reason IS NOT NULL) AS reasons
-    FROM conduct GROUP BY operating_day
+        scope, operating_day,
+        sum(offer_hours) FILTER (verdict = 'fail' AND NOT is_provisional) AS firm_failures,
+        sum(offer_hours) FILTER (verdict = 'fail' AND is_provisional) AS provisional_failures,
+        sum(offer_hours) FILTER (verdict = 'pass' AND NOT is_provisional) AS firm_passes,
+        sum(offer_hours) FILTER (verdict = 'pass' AND is_provisional) AS provisional_passes,
+        sum(offer_hours) FILTER (verdict IN ('not_evaluated', 'awaiting_prices')) AS untested,
+        list(DISTINCT code) FILTER (limit_code IS NULL AND code IS NOT NULL) AS waits,
+        list(DISTINCT code) FILTER (limit_code IS NULL AND code <> 'own_offer') AS waits_besides_prices,
+        list(DISTINCT limit_code) FILTER (limit_code IS NOT NULL) AS limit_codes
+    FROM scoped_tally GROUP BY scope, operating_day
 ), counted AS (
     SELECT
-        operating_day, revision, lowest_ior, lowest_ior_entity, pivotal_entities, pivotal_hours,
-        coalesce(firm_failures, 0) AS firm_failures, coalesce(provisional_failures, 0) AS provisional_failures,
-        coalesce(firm_passes, 0) AS firm_passes, coalesce(provisional_passes, 0) AS provisional_passes,
-        coalesce(untested, 0) AS untested, has_prices,
-        CASE WHEN NOT has_prices THEN 'ofei_has_no_prices' ELSE nullif(array_to_string(
-            list_sort(list_distinct(string_split(array_to_string(reasons, ','), ','))), ','), '')
-        END AS waits_for
+        scope, operating_day, revision, lowest_ior, lowest_ior_entity, pivotal_entities, pivotal_hours,
+        coalesce(firm_failures, 0)::BIGINT AS firm_failures,
+        coalesce(provisional_failures, 0)::BIGINT AS provisional_failures,
+        coalesce(firm_passes, 0)::BIGINT AS firm_passes,
+        coalesce(provisional_passes, 0)::BIGINT AS provisional_passes,
+        coalesce(untested, 0)::BIGINT AS untested, has_prices,
+        nullif(array_to_string(list_sort(CASE WHEN has_prices THEN waits
+            ELSE list_distinct(list_concat(coalesce(waits_besides_prices, []), ['ofei_has_no_prices']))
+        END), ','), '') AS waits_for,
+        nullif(array_to_string(list_sort(limit_codes), ','), '') AS limits
     FROM main.revision
     JOIN store.day_term USING (revision_id)
     JOIN dominance USING (operating_day)
-    LEFT JOIN tally USING (operating_day)
+    LEFT JOIN tally USING (scope, operating_day)
 )
-SELECT operating_day, revision, CASE
+SELECT scope, operating_day, revision, CASE
     WHEN pivotal_entities = 0 THEN 'none_pivotal'
     WHEN firm_failures > 0 THEN 'failures'
     WHEN provisional_failures > 0 THEN 'provisional_failures'
@@ -40,5 +73,16 @@ SELECT operating_day, revision, CASE
     WHEN untested + provisional_passes > 0 THEN 'incomplete'
     WHEN firm_passes > 0 THEN 'passed'
     ELSE 'no_offers'
-END AS finding, counted.* EXCLUDE (operating_day, revision), waits_for IS NOT NULL AS is_open
+END AS finding, counted.* EXCLUDE (scope, operating_day, revision, limits), waits_for IS NOT NULL AS is_open, limits
 FROM counted;
+
+CREATE OR REPLACE VIEW day_summary AS
+SELECT * EXCLUDE (scope) FROM meta.summary WHERE scope = 'market';
+
+CREATE OR REPLACE VIEW watched_summary AS
+SELECT summary.* EXCLUDE (scope), companies
+FROM meta.summary
+JOIN (
+    SELECT operating_day, list_sort(list(DISTINCT entity)) AS companies FROM main.watched GROUP BY operating_day
+) USING (operating_day)
+WHERE scope = 'watched';

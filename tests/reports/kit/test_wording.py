@@ -41,7 +41,7 @@ def test_every_notice_in_the_rules_has_a_sentence():
 @pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("count", [1, 1200])
 def test_every_finding_has_a_sentence_of_its_own(language, count):
-    view = (SQL / "views" / "30_verdicts.sql").read_text("utf-8")
+    view = (SQL / "views" / "35_summary.sql").read_text("utf-8")
     findings = re.findall(r"'(\w+)'", view[view.rindex("CASE", 0, end := view.index("END AS finding")) : end])
     assert set(findings) == set(phrases.entry("codes.finding"))
     counts = ["firm_failures", "provisional_failures", "firm_passes", "provisional_passes", "untested"]
