@@ -26,8 +26,25 @@ def test_the_market_is_of_real_size_and_its_tables_read(tmp_path):
     assert (ofei.count(b"AGENTE: "), ofei.count(b" , D, ")) == (61, 373)
     assert ofei.count(b"\n") == ofei.count(b"\r\n")
     tables = records.find_tables(tmp_path / "reference")
-    assert tables.keys() == records.TEMPLATES.keys()
-    assert all(getattr(records, f"read_{table}")(table, p.read_bytes()) for table, p in tables.items())
+    for table in ("cro1", "control", "resources", "recipients"):
+        assert getattr(records, f"read_{table}")(table, tables[table].read_bytes())
+
+
+def test_a_generator_sees_only_what_it_has_on_the_next_day(tmp_path):
+    whole = {path.name: data for path, data in xm_files(tmp_path / "whole", 18).items()}
+    seen = xm_files(tmp_path, 18, seen_by=GROUP)
+    named = {path.name: data for path, data in seen.items()}
+    assert named["OFEI0228.txt"] == whole["OFEI0228.txt"]
+    assert b" , P, " not in named["OFEI0301.txt"] and b" , P1, " not in named["OFEI0318.txt"]
+    assert {"trsd0316.tx1", "trsd0314.tx2", "trsd0228.txr", "trsm02.txr"} <= named.keys()
+    assert not {"trsd0317.tx1", "trsd0315.tx2", "trsd0301.txr", "trsm03.txr"} & named.keys()
+    assert {path.parts[3] for path in seen if "totaldia" in path.name} == {"ZCIG"}
+    offers = sorted((tmp_path / "reference" / "offers").iterdir())
+    assert [path.stem for path in offers] == [f"2025-03-{day:02}" for day in range(1, 19)]
+    rows = [line.split(",") for line in offers[-1].read_text("utf-8").splitlines()[1:]]
+    assert {"RIOCELAJE", "TERMOCIERZOCC"} <= {row[1] for row in rows} and len(rows) == 14
+    for _, plant, configuration, price in rows:
+        assert f"{plant} , P{configuration},  {price}\r".encode() in whole["OFEI0318.txt"]
 
 
 def test_no_plant_has_a_real_name_or_code():
@@ -72,3 +89,4 @@ def test_the_rules_find_the_demo_story(tmp_path):
             ("CARBOCIERZO2", None, "own_cost"),
             ("TERMONIMBOCC", 1, "own_cost"),
         }
+        assert found("SELECT operating_day, hour FROM analysis.price_impact WHERE impact_cop_kwh > 0")

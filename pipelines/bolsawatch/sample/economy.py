@@ -21,6 +21,7 @@ _UPKEEP = {"GAS": "CMGA", "CARBON": "CMCA", "MEZCLA GAS - CARBÓN": "CMCA"}
 # On a tight day this plant, a rival of the two largest groups, is out, and these plants raise their offers.
 _TRIPS = "GRANCELLISCA"
 _OPPORTUNISTS = ("PEÑALUMBRE", "RIOCELAJE", "CARBOCIERZO2", "TERMONIMBOCC")
+_GREED = {"GAS": 1.25, "CARBON": 1.6}  # The coal plant's rise takes it out of merit, and so moves the price.
 
 
 def dice(seed: int, *topic: object) -> Random:
@@ -121,6 +122,6 @@ def offers(seed: int, day: date) -> dict[str, list[float]]:
         else:
             offer = [max(system["OCVT"], level * (0.5 + n * 3 % 10 / 12) * roll.uniform(0.9, 1.1))]
         if tight and plant.name in _OPPORTUNISTS:
-            offer[0] = offer[0] * 1.25 if plant.fuel else level * roll.uniform(2.0, 2.6)
+            offer[0] = offer[0] * _GREED[plant.fuel] if plant.fuel else level * roll.uniform(2.0, 2.6)
         prices[plant.name] = offer
     return prices

@@ -3,6 +3,8 @@
 from itertools import product
 from typing import NamedTuple
 
+from bolsawatch.names import exact_name
+
 LEADER = "HIDRO VALDENUBE"
 GROUP = "GRUPO TRAMONTAL"
 HOLDING = "INVERSIONES TRAMONTAL ANDINA"
@@ -49,6 +51,14 @@ _THERMAL = {
     ("GAS Y FUERZA ASCUAL", "GAS"): "ASCUAL1 1 50, ASCUAL2 1 50, ASCUAL3 1 50, ASCUAL4 1 30, ASCUAL5 1 167",
     ("TERMOTIZONAL", "CARBON"): "TIZONAL1 1 165, TIZONAL2 1 170",
 }
+RESERVOIRS = {  # By plant: the code of each of its reservoirs, and the useful capacity in GWh.
+    "ALTONIMBO": {"NIMBO": 2100, "NIMBOALT": 300},
+    "PEÑALUMBRE": {"LUMBRE": 420},
+    "CAÑÓNZARCO": {"ZARCO": 1100},
+    "RIOCELAJE": {"CELAJE": 550},
+    "GRANCELLISCA": {"CELLISCA": 4000},
+    "MONTELUAR": {"LUAR": 240},
+}
 _SOLAR = {"SOLES DE RESOLANAR": "RESOLANAR 1 200, LLANOFULGOR 1 100", "FOTONES DEL ALBOR": "ALBORADAL 1 150"}
 _MINOR_PREFIXES = ("VALDE", "CAÑO", "PEÑA", "HOYA", "FUENTE", "LOMA", "VEGA", "ABRA", "RAUDAL", "SOTO")
 _MINOR_SUFFIXES = (
@@ -92,3 +102,11 @@ def _minor_plants() -> list[Plant]:
 
 PLANTS = (*_central_plants(), *_minor_plants())
 THERMAL_PLANTS = tuple(plant for plant in PLANTS if plant.fuel)
+
+
+def agents_of(company: str) -> set[str]:
+    """The agents whose private files this agent or parent company can read."""
+    if company in (GROUP, HOLDING):
+        return {GROUP_HYDRO, GROUP_THERMAL} if company == GROUP else {GROUP_HYDRO}
+    own = exact_name(company, (plant.agent for plant in PLANTS), "fictional company")
+    return {own, LEADER_SUBSIDIARY} if own == LEADER else {own}

@@ -2,15 +2,17 @@
 
 With the default seed, the day before DEMO_DAY is quiet. On DEMO_DAY a large plant is out, which leaves one
 agent and one parent company pivotal in the evening peak, and four of their plants raise their offers.
+One of the four is spilling water, and another moves the price.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from pathlib import Path
 
+from bolsawatch import law
 from bolsawatch.clock import days_between
 from bolsawatch.formats.reference.records import TEMPLATES
-from bolsawatch.sample import economy, fleet, xm_files
+from bolsawatch.sample import economy, fleet, water, xm_files
 from bolsawatch.sample.economy import DEMO_DAY, DEMO_FIRST_DAY
 
 __all__ = ["DEMO_DAY", "DEMO_FIRST_DAY", "write_market"]
@@ -19,32 +21,66 @@ _PRICE_LEAD_IN = timedelta(days=8)
 _FUEL_LEAD_IN = timedelta(days=2)  # A cost's technology comes from the OFEI of the cost's day.
 
 
-def write_market(folder: Path, first: date, last: date, *, seed: int = 1) -> None:
-    """Write `folder/xm` and `folder/reference`, with all that the days from `first` to `last` need."""
+def write_market(folder: Path, first: date, last: date, *, seed: int = 1, seen_by: str | None = None) -> None:
+    """Write `folder/xm` and `folder/reference`, with all that the days from `first` to `last` need.
+
+    With `seen_by`, an agent or the parent company, write only what that generator has on the day after
+    `last`: OFEI without prices in the open month, the settlement files published by then, its own
+    TOTALDIA, and its own offers as a file a day in `reference/offers`.
+    """
     settled = days_between(first - _PRICE_LEAD_IN, last)
     months = sorted({day.replace(day=1) for day in settled})
-    made: set[Path] = set()
-    for name, content in _xm_files(seed, first, settled, months):
-        path = folder / "xm" / "INFORMACION_XM" / name
-        if path.parent not in made:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            made.add(path.parent)
-        path.write_bytes(content)
-    (folder / "reference").mkdir(parents=True, exist_ok=True)
-    for table, rows in _reference_rows(months).items():
-        text = TEMPLATES[table] + "".join(f"{row}\n" for row in rows)
-        (folder / "reference" / f"{table}.csv").write_bytes(text.encode())
+    offered = days_between(first - _FUEL_LEAD_IN, last)
+    agents = fleet.agents_of(seen_by) if seen_by else None
+    today = last + timedelta(days=1)
+    unpriced = {day for day in offered if agents and day >= today.replace(day=1)}
 
-
-def _xm_files(seed: int, first: date, settled: list[date], months: list[date]) -> Iterator[xm_files.File]:
+    files = [xm_files.trsm(seed, month) for month in months if not agents or _is_out("txr", month, today)]
+    _write(folder / "xm" / "INFORMACION_XM", files)
     for day in settled:
-        yield from xm_files.daily_settlement(seed, day)
-        if day >= first - _FUEL_LEAD_IN:
-            yield xm_files.ofei(seed, day)
+        files = [
+            (name, content)
+            for name, content in xm_files.daily_settlement(seed, day, agents)
+            if not agents or _is_out(name[-3:], day, today)
+        ]
+        if day >= offered[0]:
+            files.append(xm_files.ofei(seed, day, has_prices=day not in unpriced))
         if day.weekday() == 0:
-            yield xm_files.pronsin(seed, day)
-    for month in months:
-        yield xm_files.trsm(seed, month)
+            files.append(xm_files.pronsin(seed, day))
+        _write(folder / "xm" / "INFORMACION_XM", files)
+
+    tables = {name: [TEMPLATES[name].rstrip(), *rows] for name, rows in _reference_rows(months).items()}
+    tables |= water.tables(seed, offered)
+    tables |= {f"offers/{day}": _own_offers(seed, day, agents or ()) for day in unpriced if day >= first}
+    _write(
+        folder / "reference",
+        [(f"{name}.csv", "".join(f"{row}\n" for row in rows).encode()) for name, rows in tables.items()],
+    )
+
+
+def _write(root: Path, files: Iterable[xm_files.File]) -> None:
+    for name, content in files:
+        path = root / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+
+
+def _is_out(version: str, day: date, today: date) -> bool:
+    """Whether XM has published this version of a day's settlement by today."""
+    if version == "txr":
+        next_month = day.replace(day=28) + timedelta(days=4)
+        return next_month.replace(day=law.days_on(today, "txr_published_on_day")) <= today
+    return (today - day).days >= law.days_on(today, f"{version}_published_after_days")
+
+
+def _own_offers(seed: int, day: date, agents: Collection[str]) -> list[str]:
+    prices = economy.offers(seed, day)
+    return ["operating_day,resource,configuration,offer_cop_mwh"] + [
+        f"{day},{plant.name},{n if plant.is_combined_cycle else ''},{price * 1000:.0f}"
+        for plant in fleet.PLANTS
+        if plant.agent in agents
+        for n, price in enumerate(prices.get(plant.name, ()), 1)
+    ]
 
 
 def _reference_rows(months: list[date]) -> dict[str, list[str]]:

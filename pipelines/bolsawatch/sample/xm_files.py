@@ -1,6 +1,7 @@
 """The fictional market's days, written in XM's layouts, encodings and line ends."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 from functools import cache
 from itertools import groupby
@@ -18,9 +19,9 @@ _BY_AGENT = [
 _HOURS = ";".join(f"HORA {hour:02}" for hour in range(1, 25))
 
 
-def ofei(seed: int, day: date) -> File:
+def ofei(seed: int, day: date, *, has_prices: bool = True) -> File:
     roll, dryness = economy.dice(seed, "availability", day), economy.dryness(day)
-    out, offers = economy.units_out(seed, day), economy.offers(seed, day)
+    out, offers = economy.units_out(seed, day), economy.offers(seed, day) if has_prices else {}
     lines = [f"Ofertas Iniciales para: {day}"]
     for agent, plants in _BY_AGENT:
         lines += ["", "", f"AGENTE: {agent}"]
@@ -86,7 +87,8 @@ def trsm(seed: int, month: date) -> File:
     return f"PublicoK/SIC/COMERCIA/{month:%Y-%m}/trsm{month:%m}.txr", _crlf(lines)
 
 
-def daily_settlement(seed: int, day: date) -> Iterator[File]:
+def daily_settlement(seed: int, day: date, agents: Collection[str] | None = None) -> Iterator[File]:
+    """With `agents`, TOTALDIA holds only their plants."""
     folder, stamp = f"SIC/COMERCIA/{day:%Y-%m}", f"{day:%m%d}"
     cee, cere = _reliability_charges(seed, day.replace(day=1))
     prices = economy.spot_prices(seed, day)
@@ -109,8 +111,8 @@ def daily_settlement(seed: int, day: date) -> Iterator[File]:
 
     fuels = economy.fuel_costs(seed, day)
     for version, factor in (("tx1", 1), ("tx2", revision)):
-        by_folder = {agent: ["CODIGO;DESCRIPCION;PLANTA;VALOR"] for agent in ("ZCIG", "ZVAG")}
-        for plant in THERMAL_PLANTS:
+        by_folder: dict[str, list[str]] = defaultdict(lambda: ["CODIGO;DESCRIPCION;PLANTA;VALOR"])
+        for plant in (plant for plant in THERMAL_PLANTS if agents is None or plant.agent in agents):
             supply, transport = fuels[plant.name]
             by_folder["ZCIG" if plant.agent == GROUP_THERMAL else "ZVAG"] += [
                 f"CSCO;Suministro de combustible, en $/kWh.;{plant.sic_code};{supply * factor:.4f}",
