@@ -86,7 +86,7 @@ def test_a_refused_day_leaves_the_warehouse_as_it_was_and_keeps_the_file(tiny, n
     assert archive.get(tiny.home, stop.sha256).startswith(b"<html>")
     assert stops.current(tiny.home) == [stop]
     tiny.find(name).write_bytes(good)
-    assert tiny.run() == ([DAY], [], [], [], [])
+    assert tiny.run()[:5] == ([DAY], [], [], [], [])
     assert stops.current(tiny.home) == []
 
 

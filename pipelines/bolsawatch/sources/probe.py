@@ -28,7 +28,7 @@ def probe(address: str, kinds: Iterable[str], *, timeout_seconds: float) -> str:
                 f"{source.name} holds only {_titles(held)}, never {_titles(foreign)}. "
                 f"Name another source in {', '.join(f'source_{kind}' for kind in foreign)}."
             )
-        newest = {kind: _read_newest(source, kind) for kind in kinds}
+        newest = {kind: (_read_newest(source, kind) or [None])[0] for kind in kinds}
     found = [
         f"{kind.upper()} {day:%Y-%m}" if kind == "trsm" else f"{kind.upper()} {day}"
         for kind, day in newest.items()
@@ -43,7 +43,13 @@ def probe(address: str, kinds: Iterable[str], *, timeout_seconds: float) -> str:
     return f"newest files read: {', '.join(found)}" + (f"; no {_titles(missing)} found" if missing else "")
 
 
-def _read_newest(source: Source, kind: str) -> date | None:
+def newest_file(address: str, kind: str, *, timeout_seconds: float) -> tuple[date, bytes] | None:
+    """The day and the content of the source's newest file of a kind."""
+    with closing(open_source(address, timeout_seconds=timeout_seconds, retries=0)) as source:
+        return _read_newest(source, kind)
+
+
+def _read_newest(source: Source, kind: str) -> tuple[date, bytes] | None:
     agents = [entry.name for entry in source.list(layout.AGENTS_FOLDER)] if kind == "totaldia" else [""]
     for month, agent in sorted(((m, a) for a in agents for m in _months(source, kind, a)), reverse=True):
         folder = layout.folder(kind, month, agent)
@@ -54,8 +60,7 @@ def _read_newest(source: Source, kind: str) -> date | None:
         ]
         if files:
             day, name = max(files)
-            source.read(f"{folder}/{name}")
-            return day
+            return day, source.read(f"{folder}/{name}")
     return None
 
 

@@ -1,8 +1,9 @@
 """The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
 from datetime import date
+from types import MappingProxyType
 from typing import NamedTuple
 
 from bolsawatch import clock
@@ -11,7 +12,7 @@ from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import BolsawatchError, UsageError
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
-from bolsawatch.surveillance import rules
+from bolsawatch.surveillance import rules, watch
 from bolsawatch.warehouse import inbox, journal, publish, schema, stops
 from bolsawatch.warehouse.database import Connection, free_memory, value
 from bolsawatch.warehouse.load import load_inbox
@@ -21,6 +22,8 @@ from bolsawatch.warehouse.stops import Stop
 ESSENTIAL_KINDS = ("ofei", "pronsin")
 
 _SourceFailures = Callable[[str], Sequence[BolsawatchError]]
+# Once the inputs are loaded, the other days that they bear on. They are tested in the same transaction.
+MoreDays = Callable[[Connection, rules.Basis], Iterable[date]]
 
 
 class Outcome(NamedTuple):
@@ -29,6 +32,7 @@ class Outcome(NamedTuple):
     stops: list[Stop]  # Why each of the other days has no result.
     refusals: Sequence[str] = ()  # Settlement files that were refused. The days went on without them.
     warnings: Sequence[str] = ()
+    failed: Mapping[str, BolsawatchError] = MappingProxyType({})  # Sources out of use, by address.
 
 
 class _NothingToPublishError(Exception):
@@ -54,32 +58,50 @@ def fetch(settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequ
 def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
     """Read the fetched files into the warehouse. Returns a message for each one that was refused."""
     with publish.transaction(settings.home) as connection:
-        batches = _load(connection, settings, fetcher, days, silent)
+        load_inbox(connection, settings.home)
+        batches = _load_history(connection, settings, fetcher, days, silent)
         refused = stops.refused_files(connection, settings.home, batches)
     inbox.clear(settings.home, batches)
     return [file.message for file in refused]
 
 
-def evaluate(settings: Settings, days: Sequence[date], source_failures: _SourceFailures) -> Outcome:
+def evaluate(
+    settings: Settings,
+    days: Sequence[date],
+    source_failures: _SourceFailures,
+    more_days: MoreDays | None = None,
+) -> Outcome:
     """Run the dominance and conduct tests on what is loaded, and publish the new revisions.
 
     `source_failures` tells what went wrong when a kind of file was fetched.
     """
     with publish.transaction(settings.home) as connection:
-        outcome = _evaluate(connection, settings, days, silent)
+        basis = _basis(connection, settings)
+        days = _with_more(days, more_days, connection, basis)
+        outcome = _evaluate(connection, settings, days, basis, silent)
     return _record_stops(settings, days, outcome, source_failures)
 
 
-def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -> Outcome:
-    """Fetch, load and evaluate these days, and publish them all at once."""
+def run(
+    settings: Settings,
+    days: Sequence[date],
+    progress: Progress = silent,
+    *,
+    look_at: Sequence[date] = (),
+    more_days: MoreDays | None = None,
+) -> Outcome:
+    """Fetch, load and evaluate these days, and publish them all at once. `look_at` is only fetched for."""
     home = settings.home
     with closing(Fetcher(settings, progress)) as fetcher:
-        fetch(settings, fetcher, KINDS, days)
+        fetch(settings, fetcher, KINDS, sorted({*days, *look_at}))
         with suppress(_NothingToPublishError):
             with publish.transaction(home) as connection:
-                batches = _load(connection, settings, fetcher, days, progress)
+                load_inbox(connection, home, progress)
+                basis = _basis(connection, settings)
+                days = _with_more(days, more_days, connection, basis)
+                batches = _load_history(connection, settings, fetcher, days, progress)
                 refused = stops.refused_files(connection, home, batches)
-                outcome = _evaluate(connection, settings, days, progress)
+                outcome = _evaluate(connection, settings, days, basis, progress)
                 lost = journal.first_missing(home, schema.state(connection).journal_position)
                 if not outcome.tested and any(stop.is_refusal for stop in outcome.stops):
                     raise _NothingToPublishError
@@ -95,6 +117,7 @@ def run(settings: Settings, days: Sequence[date], progress: Progress = silent) -
     return outcome._replace(
         refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],
         warnings=[message for message in aside if message not in said],
+        failed=fetcher.failed,
     )
 
 
@@ -106,24 +129,31 @@ def _record_stops(
     return outcome._replace(stops=explained)
 
 
-def _load(
+def _basis(connection: Connection, settings: Settings) -> rules.Basis:
+    return rules.Basis(
+        rules.parameters_of(settings), load_reference(connection, settings.home, settings.reference)
+    )
+
+
+def _with_more(
+    days: Sequence[date], more_days: MoreDays | None, connection: Connection, basis: rules.Basis
+) -> Sequence[date]:
+    return sorted({*days, *more_days(connection, basis)}) if more_days else days
+
+
+def _load_history(
     connection: Connection, settings: Settings, fetcher: Fetcher, days: Sequence[date], progress: Progress
 ) -> list[str]:
     """Which earlier OFEI files matter is known only once the fuel costs are loaded."""
-    batches = load_inbox(connection, settings.home, progress)
     cost_days = rules.cost_days(connection, days, rules.parameters_of(settings))
     if earlier := cost_days - needs.file_days("ofei", days):
         fetcher.fetch("ofei", earlier, holdings.last_fetches(connection, settings.home, "ofei", earlier, ()))
-        batches = load_inbox(connection, settings.home, progress)
-    return batches
+    return load_inbox(connection, settings.home, progress)
 
 
 def _evaluate(
-    connection: Connection, settings: Settings, days: Sequence[date], progress: Progress
+    connection: Connection, settings: Settings, days: Sequence[date], basis: rules.Basis, progress: Progress
 ) -> Outcome:
-    basis = rules.Basis(
-        rules.parameters_of(settings), load_reference(connection, settings.home, settings.reference)
-    )
     run_id = value(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.run")
     outcome = Outcome([], [], [])
     done = 0
@@ -143,4 +173,5 @@ def _evaluate(
             "INSERT INTO store.run SELECT ?, ?, ?, ?, max(fetch_id), ? FROM store.file_fetch",
             [run_id, clock.now(), rules.code_version(), *basis],
         )
+    watch.remember(connection, settings)
     return outcome
