@@ -18,7 +18,7 @@ def in_bogota(utc: datetime) -> datetime:
 
 def yesterday() -> date:
     """The operating day that is tested today."""
-    return datetime.now(BOGOTA).date() - timedelta(days=1)
+    return in_bogota(now()).date() - timedelta(days=1)
 
 
 def days_between(first: date, last: date) -> list[date]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
+from bolsawatch import pasted
 from bolsawatch.addresses import scheme_of
 from bolsawatch.errors import InputError
 from bolsawatch.formats.text import decode
@@ -86,15 +87,22 @@ def load_settings(home: Path | str | None = None, **overrides: object) -> Settin
 
 
 def _read_file(path: Path) -> dict[str, object]:
-    if not path.is_file():
-        return {}
-    try:
-        return tomllib.loads("\n".join(decode(path.read_bytes()).splitlines()))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: {error}. Write each setting as name = value, with text in quotes "
-            "(single quotes for a Windows path)."
-        ) from None
+    """A line that TOML refuses gets a second try with plain spaces and quotes."""
+    lines = decode(path.read_bytes()).splitlines() if path.is_file() else []
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines) + "\n")
+        except tomllib.TOMLDecodeError as error:
+            place = re.search(r"at line (\d+)", str(error))
+            suspects = slice(int(place[1]) - 1, int(place[1])) if place else slice(None)
+            mended = [pasted.plain(line) for line in lines[suspects]]
+            if mended == lines[suspects]:
+                hint = pasted.oddity(mended[0].partition("#")[0]) if place and mended else ""
+                raise InputError(
+                    f"{path}: {error}.{hint} Write each setting as name = value, with text in quotes "
+                    "(single quotes for a Windows path)."
+                ) from None
+            lines[suspects] = mended
 
 
 def _parse(key: str, raw: object, base: Path, where: str) -> object:
@@ -106,7 +114,7 @@ def _parse(key: str, raw: object, base: Path, where: str) -> object:
     try:
         return _PARSERS[key](raw, base)
     except ValueError as error:
-        raise InputError(f"{where} must be {error}.") from None
+        raise InputError(f"{where} must be {error}.{pasted.oddity(' '.join(_items(raw)))}") from None
 
 
 _Parser = Callable[[object, Path], object]
@@ -114,28 +122,37 @@ _Parser = Callable[[object, Path], object]
 
 def _items(raw: object) -> list[str]:
     """A list, or text with `|` between the items, as a variable must have it."""
-    items = raw if isinstance(raw, list | tuple) else str(raw).split("|")
-    return [text for item in items if (text := str(item).strip())]
+    items = raw if isinstance(raw, list | tuple) else pasted.unquoted(str(raw)).split("|")
+    return [text for item in items if (text := pasted.unquoted(str(item)))]
+
+
+def _word(raw: object) -> str:
+    return pasted.unquoted(pasted.spaced(str(raw)))
 
 
 def _path(raw: object, base: Path) -> Path:
-    return base / Path(str(raw)).expanduser()
+    """A folder may truly have an odd character in its name."""
+    as_typed = base / Path(str(raw)).expanduser()
+    is_meant = str(raw).isascii() or os.path.exists(as_typed)  # noqa: PTH110 - it never raises.
+    return as_typed if is_meant else base / Path(_word(raw)).expanduser()
 
 
 def _sources(raw: object, base: Path) -> tuple[str, ...]:
-    return tuple(item if scheme_of(item) else str(_path(item, base)) for item in _items(raw))
+    return tuple(_word(item) if scheme_of(_word(item)) else str(_path(item, base)) for item in _items(raw))
 
 
 def _names(raw: object, _: Path) -> tuple[str, ...]:
-    return tuple(_items(raw))
+    if any(map(pasted.has_double_quote, _items(raw))):
+        raise ValueError('a list of names such as ["EEPPM", "ISAGEN"]')
+    return tuple(map(_word, _items(raw)))
 
 
 def _text(raw: object, _: Path) -> str:
-    return str(raw).strip()
+    return _word(raw)
 
 
 def _flag(raw: object, _: Path) -> bool:
-    word = str(raw).strip().lower()
+    word = _word(raw).lower()
     if word not in ("true", "false", "1", "0", "yes", "no"):
         raise ValueError("true or false")
     return word in ("true", "1", "yes")
@@ -143,14 +160,14 @@ def _flag(raw: object, _: Path) -> bool:
 
 def _days(raw: object, _: Path) -> tuple[date, ...]:
     try:
-        return tuple(sorted(date.fromisoformat(item) for item in _items(raw)))
+        return tuple(sorted(date.fromisoformat(_word(item)) for item in _items(raw)))
     except ValueError:
         raise ValueError("a list of days such as [2024-03-05]") from None
 
 
 def _choice(*words: str) -> _Parser:
     def parse(raw: object, _: Path) -> str:
-        word = str(raw).strip().lower()
+        word = _word(raw).lower()
         if word not in words:
             raise ValueError(f"one of {', '.join(words)}")
         return word
@@ -161,7 +178,7 @@ def _choice(*words: str) -> _Parser:
 def _number(kind: type[int] | type[float], least: float, most: float) -> _Parser:
     def parse(raw: object, _: Path) -> float:
         try:
-            number = kind(str(raw))
+            number = kind(_word(raw))
         except ValueError:
             number = float("nan")
         if not least <= number <= most:
