@@ -4,22 +4,35 @@ import errno
 import io
 import signal
 import sys
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
+from bolsawatch import __version__
 from bolsawatch.cli import auction, audit, check, demo, init, notify, report, run, status, warehouse, what_if
+from bolsawatch.cli.help import Commands
 from bolsawatch.errors import BolsawatchError
 from bolsawatch.names import printable
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Commands, no_args_is_help=True, pretty_exceptions_enable=False)
 
 for _commands in (demo, init, check, run, status, report, notify, audit, what_if, warehouse, auction):
     app.add_typer(_commands.app)
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"bolsawatch {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _root() -> None:
+def _root(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
     """Watch market power in Colombia's electricity market."""
 
 

@@ -22,14 +22,19 @@ def _parse_day(text: str) -> date:
 
 Home = Annotated[
     Path | None,
-    typer.Option(help="Folder of the warehouse, archive and settings. Default: ./bolsawatch-home."),
+    typer.Option(metavar="FOLDER", help="Holds the settings and all data. Default: ./bolsawatch-home."),
 ]
 Reference = Annotated[
-    Path | None, typer.Option(help="Folder of the operator's tables. Default: HOME/reference.")
+    Path | None,
+    typer.Option(metavar="FOLDER", help="The operator's tables. Default: HOME/reference."),
 ]
 Sources = Annotated[
     list[str] | None,
-    typer.Option("--source", help="Folder or URL of XM's files. Repeat it for fallbacks, in order."),
+    typer.Option(
+        "--source",
+        metavar="FOLDER_OR_URL",
+        help="Where XM's files are. Repeat it for fallbacks.",
+    ),
 ]
 Day = Annotated[
     date | None,
@@ -40,7 +45,7 @@ Day = Annotated[
 To = Annotated[
     date | None, typer.Option(parser=_parse_day, metavar="YYYY-MM-DD", help="Last day of a range.")
 ]
-Language = Annotated[str | None, typer.Option(help="en or es. Default: the language setting.")]
+Language = Annotated[str | None, typer.Option(metavar="en|es", help="Default: the language setting.")]
 
 
 def chosen_days(day: date | None, to: date | None = None) -> list[date]:
