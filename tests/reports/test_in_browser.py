@@ -56,6 +56,11 @@ def test_the_demo_fits(browser, demo_home, tmp_path):
     check(browser, paths)
 
 
+def test_a_generators_site_fits(browser, watching_home):
+    reports = watching_home / "reports"
+    check(browser, [reports / "index.html", *reports.glob(f"{DEMO_DAY}/*.html")])
+
+
 @pytest.mark.parametrize(
     "bend", [days.without_prices, days.without_pref, days.with_stand_ins, days.with_hostile_names]
 )

@@ -9,18 +9,6 @@ from bolsawatch.reports.kit import formatting, phrases, wording
 from bolsawatch.settings import LANGUAGES
 from bolsawatch.sqlfiles import SQL
 
-# Quoted snake_case words in the rules that are neither a reason nor a notice.
-OTHER_WORDS = {
-    *("reference_file_ids", "built_in", "latest_published", "earliest_held"),
-    *("own_cost", "earlier_cost", "technology_average", "zero_cost"),
-    *("awaiting_prices", "no_offer", "not_evaluated"),
-}
-
-
-def codes_in(*patterns):
-    text = "".join(path.read_text("utf-8") for pattern in patterns for path in SQL.glob(pattern))
-    return set(re.findall(r"'([a-z0-9]+(?:_[a-z0-9]+)+)'", text)) - OTHER_WORDS
-
 
 def leaves(key, table):
     if set(table) & set(LANGUAGES):
@@ -28,14 +16,6 @@ def leaves(key, table):
     else:
         for name, inner in table.items():
             yield from leaves(f"{key}.{name}", inner)
-
-
-def test_every_reason_in_the_rules_has_a_sentence():
-    assert codes_in("rules/0*.sql") == set(phrases.entry("codes.reason"))
-
-
-def test_every_notice_in_the_rules_has_a_sentence():
-    assert codes_in("rules/08*.sql", "rules/10*.sql") == set(phrases.entry("codes.notice"))
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

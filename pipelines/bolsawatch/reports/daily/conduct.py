@@ -54,6 +54,7 @@ class Plant(NamedTuple):
     paths: list[ControlPath]
     groups: list[OfferGroup]  # Gravest first.
     thermal: Row | None
+    is_own: bool
 
     @property
     def status(self) -> str:
@@ -61,15 +62,16 @@ class Plant(NamedTuple):
 
 
 def tested_plants(data: DayData, pivotal: Sequence[Entity]) -> list[Plant]:
-    """Gravest first."""
+    """The operator's own first, and then the gravest."""
     held = {(row["level"], row["entity"], row["resource"]) for row in data.rows("holding")}
     thermal = {row["resource"]: row for row in data.rows("thermal_pref")}
     plants = []
     for resource, rows in groupby(data.rows("conduct"), lambda row: row["resource"]):
         paths = [_path(data, each, resource) for each in pivotal if (each.level, each.name, resource) in held]
         groups = sorted(_groups(list(rows)), key=_gravity)
-        plants.append(Plant(resource, data.agents[resource], paths, groups, thermal.get(resource)))
-    return sorted(plants, key=lambda plant: _gravity(plant.groups[0]))
+        is_own = resource in data.own_resources
+        plants.append(Plant(resource, data.agents[resource], paths, groups, thermal.get(resource), is_own))
+    return sorted(plants, key=lambda plant: (not plant.is_own, _gravity(plant.groups[0])))
 
 
 def _gravity(group: OfferGroup) -> int:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bolsawatch.errors import InputError
 from bolsawatch.reports.kit.files import View, read_view
+from bolsawatch.surveillance import watch
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection, Row, literal, rows
 
@@ -32,6 +33,12 @@ class DayData:
     agents: dict[str, list[str]]  # Who represents each resource in OFEI.
     cro1: Row | None
     stops: list[str]  # Why an attempt after this revision gave no result.
+    watch: list[str]  # The setting, as typed.
+    own: Row | None  # The day's row of `watched_summary`.
+    own_resources: frozenset[str]
+    gaps: list[Row]  # The notices that someone can act on.
+    limits: str  # The codes that the other notices, and some reasons, come down to.
+    limited: frozenset[tuple[str, bool]]  # Those reasons, each with whether it is on an own plant.
 
     @property
     def summary(self) -> Row:
@@ -39,6 +46,11 @@ class DayData:
 
     def rows(self, view: str) -> list[Row]:
         return self.views[view].rows
+
+    def curable(self, resource: str, reason: str | None) -> str:
+        """The codes of a plant's reason, less those that are limits."""
+        is_own = resource in self.own_resources
+        return ",".join(code for code in (reason or "").split(",") if (code, is_own) not in self.limited)
 
 
 def gather_day(connection: Connection, home: Path, day: date) -> DayData:
@@ -53,14 +65,25 @@ def gather_day(connection: Connection, home: Path, day: date) -> DayData:
         connection,
         f"SELECT resource, list_sort(list(DISTINCT agent)) AS agents FROM declaration {on_day} GROUP BY 1",
     )
+    notices = rows(connection, f"FROM meta.gap {on_day} ORDER BY {_ORDER_BY['notice']}")
+    views = {
+        name: read_view(connection, f"FROM {name} {on_day} ORDER BY {order}")
+        for name, order in _ORDER_BY.items()
+    }
+    limits = {views["day_summary"].rows[0]["limits"], *(row["limit_code"] for row in notices)}
+    names = watch.names(connection)
+    own = rows(connection, f"FROM watched_summary {on_day}") if names else []
     return DayData(
         day=day,
-        views={
-            name: read_view(connection, f"FROM {name} {on_day} ORDER BY {order}")
-            for name, order in _ORDER_BY.items()
-        },
+        views=views,
         revision=revision[0],
         agents={row["resource"]: row["agents"] for row in agents},
         cro1=next(iter(rows(connection, f"FROM cro1 {on_day}")), None),
         stops=stopped,
+        watch=names,
+        own=next(iter(own), None),
+        own_resources=frozenset(row["resource"] for row in rows(connection, f"FROM watched {on_day}")),
+        gaps=[row for row in notices if not row["limit_code"]],
+        limits=",".join(sorted(filter(None, limits))),
+        limited=frozenset(connection.execute("SELECT code, is_own FROM meta.reason_limit").fetchall()),
     )

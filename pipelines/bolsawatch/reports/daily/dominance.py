@@ -28,11 +28,15 @@ class Entity(NamedTuple):
     pivotal_hours: list[int]
     lowest: EntityHour  # By IOR.
     tightest: EntityHour  # By headroom.
+    is_own: bool  # It holds one of the operator's plants.
 
 
 def entities(data: DayData, threshold: Decimal) -> list[Entity]:
     """Lowest IOR first."""
     found = []
+    own = {
+        (row["level"], row["entity"]) for row in data.rows("holding") if row["resource"] in data.own_resources
+    }
     for (level, name), rows in groupby(data.rows("ior"), lambda row: (row["level"], row["entity"])):
         hours = []
         for row in rows:
@@ -43,11 +47,12 @@ def entities(data: DayData, threshold: Decimal) -> list[Entity]:
         pivotal = [each.hour for each in hours if each.is_pivotal]
         lowest = min(hours, key=lambda each: each.ior)
         tightest = min(hours, key=lambda each: each.headroom_mw)
-        found.append(Entity(level, name, hours, pivotal, lowest, tightest))
+        found.append(Entity(level, name, hours, pivotal, lowest, tightest, (level, name) in own))
     return sorted(found, key=lambda entity: (entity.lowest.ior, entity.level, entity.name))
 
 
 def leading(ranked: list[Entity]) -> list[Entity]:
-    """Those worth a first look: the pivotal ones and the next few, within reason."""
+    """Those worth a first look: the operator's own, then the pivotal ones and the next few, within reason."""
     pivotal = sum(bool(entity.pivotal_hours) for entity in ranked)
-    return ranked[: min(max(_LEADING_ENTITIES, pivotal + 2), 2 * _LEADING_ENTITIES)]
+    first = ranked[: min(max(_LEADING_ENTITIES, pivotal + 2), 2 * _LEADING_ENTITIES)]
+    return [each for each in ranked if each.is_own] + [each for each in first if not each.is_own]

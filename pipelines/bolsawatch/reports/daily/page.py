@@ -9,11 +9,12 @@ from markupsafe import Markup
 
 from bolsawatch.reports.daily import conduct, dominance
 from bolsawatch.reports.daily.day_data import DayData, gather_day
-from bolsawatch.reports.kit import charts, pages, shades
+from bolsawatch.reports.kit import charts, own, pages, shades
 from bolsawatch.reports.kit.files import view_csv, write_report
 from bolsawatch.reports.kit.formatting import places_apart
 from bolsawatch.reports.kit.phrases import entry, phrase
 from bolsawatch.warehouse import publish
+from bolsawatch.warehouse.database import Connection
 
 __all__ = ["DayData", "daily_csvs", "daily_html", "gather_day", "write_daily_report", "write_daily_reports"]
 
@@ -30,7 +31,13 @@ def write_daily_reports(
 ) -> list[Path]:
     """The same, or to `out`, with a page for each language from one reading of the warehouse."""
     with publish.read(home) as connection:
-        data = gather_day(connection, home, day)
+        return write_day(connection, home, day, languages, out)
+
+
+def write_day(
+    connection: Connection, home: Path, day: date, languages: Sequence[str], out: Path | None = None
+) -> list[Path]:
+    data = gather_day(connection, home, day)
     html = {language: daily_html(data, language) for language in languages}
     return write_report(out or home / "reports" / str(day), str(day), html, daily_csvs(data))
 
@@ -48,7 +55,8 @@ def daily_html(data: DayData, language: str) -> str:
     prices = defaultdict(list)
     for row in data.rows("window_price"):
         prices[row["price_day"]].append(row)
-    tightest_first = sorted(entities[0].hours, key=lambda each: each.ior)
+    leading = dominance.leading(entities)
+    tightest_first = sorted(leading[0].hours, key=lambda each: each.ior)
     return pages.render(
         "daily/page.html",
         language,
@@ -58,9 +66,11 @@ def daily_html(data: DayData, language: str) -> str:
         shade_steps=shades.steps(threshold),
         floored=shades.floored,
         entities=entities,
-        leading=dominance.leading(entities),
+        leading=leading,
+        rest=[entity for entity in entities if entity not in leading],
+        own=own,
         pivotal=pivotal,
-        supply_chart=_supply_chart(entities[0], language),
+        supply_chart=_supply_chart(leading[0], language),
         bar=charts.bar,
         places_apart=places_apart,
         roles=list(entry("daily.role")),
