@@ -20,8 +20,19 @@ CREATE TABLE store.own_cost (
     ocv_cop_kwh DECIMAL(38, 18)
 );
 
--- What a person put in the reference folder and nothing read: a column, or a whole file of the kind `unread`.
+-- What a person put in the reference folder and nothing read: a column that holds dates, a sheet, or (with
+-- neither) a whole file or subfolder of the kind `unread`, of which only the name is archived.
 CREATE TABLE store.unread (
     file_id INTEGER NOT NULL,
-    column_name VARCHAR
+    column_name VARCHAR,
+    sheet_name VARCHAR
+);
+
+-- How a reference file was read. The facts are `.`, `,`, `day_first` and `month_first`, with spaces between.
+-- Files that were loaded under schema 1 have no row.
+CREATE TABLE store.reading (
+    file_id INTEGER NOT NULL,
+    proves VARCHAR NOT NULL,
+    doubts VARCHAR NOT NULL,  -- The facts that it needs from other files
+    borrowed VARCHAR NOT NULL  -- Those of them that other files proved
 );

@@ -2,33 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from bolsawatch.formats.reference.files import TEMPLATES, find_tables, open_table
-from bolsawatch.formats.tables.reader import header_key, raise_problems
-from bolsawatch.formats.tables.row_check import RowCheck
+from bolsawatch.formats.reference.files import find_tables, open_table
+from bolsawatch.formats.reference.layout import TEMPLATES
+from bolsawatch.formats.tables.reader import Table, header_key
+from bolsawatch.formats.tables.row_check import Conflict, RowCheck, groups, pairs, read_records
 from bolsawatch.names import name_key
 
-__all__ = [
-    "BUILT_IN_PLANTS",
-    "TEMPLATES",
-    "Control",
-    "Cro1",
-    "Listed",
-    "Recipient",
-    "Unit",
-    "find_tables",
-    "read_built_in",
-    "read_control",
-    "read_cro1",
-    "read_listing",
-    "read_recipients",
-    "read_resources",
-]
+__all__ = ["TEMPLATES", "find_tables"]
 
 BUILT_IN_PLANTS = Path(__file__).with_name("plants.csv")
 
@@ -75,9 +61,6 @@ class Listed(NamedTuple):
     line: int
 
 
-_Record = TypeVar("_Record", bound=Cro1 | Control | Unit | Recipient)
-_Conflict = tuple[int, int, str]  # Two lines, and why they cannot both stand.
-
 _CONTROLLERS = {"agent": ("agente",), "parent": ("matriz", "casa matriz", "empresa matriz")}
 _CONTROLLED = {**_CONTROLLERS, "resource": ("recurso", "planta")}
 _ROLES = {"compliance": ("cumplimiento",), "regulator": ("regulador", "SSPD"), "agent": ("agente",)}
@@ -86,7 +69,7 @@ _ADDRESS = re.compile(r"[\w%+'&-]+(\.[\w%+'&-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*", re
 _MAX_CRO1 = 10**7
 
 
-def read_cro1(name: str, data: bytes) -> list[Cro1]:
+def cro1_in(table: Table) -> list[Cro1]:
     """A month may have several rows, published on different days."""
 
     def record(cells: RowCheck) -> Cro1:
@@ -97,14 +80,14 @@ def read_cro1(name: str, data: bytes) -> list[Cro1]:
         published_on = cells.required("published_on", lambda column: cells.row.day(column, month))
         return Cro1(month, value, published_on, cells.row.line)
 
-    def conflicts(rows: Sequence[Cro1]) -> Iterator[_Conflict]:
-        for a, b in _pairs(rows, lambda row: (row.month, row.published_on)):
+    def conflicts(rows: Sequence[Cro1]) -> Iterator[Conflict]:
+        for a, b in pairs(rows, lambda row: (row.month, row.published_on)):
             yield a.line, b.line, f"two values for {a.month:%Y-%m}, published on one day. Keep one."
 
-    return _read(name, data, "cro1", record, conflicts)
+    return read_records(table, record, conflicts)
 
 
-def read_control(name: str, data: bytes) -> list[Control]:
+def control_in(table: Table) -> list[Control]:
     def record(cells: RowCheck) -> Control:
         control = Control(
             cells.required("controller", cells.row.text),
@@ -122,21 +105,21 @@ def read_control(name: str, data: bytes) -> list[Control]:
     def link(row: Control) -> Hashable:
         return name_key(row.controller), row.controller_type, name_key(row.controlled), row.controlled_type
 
-    def conflicts(rows: Sequence[Control]) -> Iterator[_Conflict]:
-        for a, b in _pairs(rows, lambda row: (link(row), row.declared_on)):
+    def conflicts(rows: Sequence[Control]) -> Iterator[Conflict]:
+        for a, b in pairs(rows, lambda row: (link(row), row.declared_on)):
             if a.ended_on != b.ended_on:
                 yield a.line, b.line, f"{a.controller}'s control of {a.controlled} has two ends. Keep one."
 
-    return _read(name, data, "control", record, conflicts)
+    return read_records(table, record, conflicts)
 
 
-def read_resources(name: str, data: bytes) -> list[Unit]:
-    return _read(name, data, "resources", _unit, lambda rows: [*_two_plants(rows), *_two_codes(rows)])
+def resources_in(table: Table) -> list[Unit]:
+    return read_records(table, _unit, lambda rows: [*_two_plants(rows), *_two_codes(rows)])
 
 
-def read_built_in(name: str, data: bytes) -> list[Unit]:
-    """As `read_resources`, but a unit has a row for each name that OFEI may give its plant on one day."""
-    return _read(name, data, "resources", _unit, _two_codes)
+def built_in_plants_in(table: Table) -> list[Unit]:
+    """As `resources_in`, but a unit has a row for each name that OFEI may give its plant on one day."""
+    return read_records(table, _unit, _two_codes)
 
 
 def read_recipients(name: str, data: bytes) -> list[Recipient]:
@@ -149,17 +132,17 @@ def read_recipients(name: str, data: bytes) -> list[Recipient]:
         language = cells.optional("language", cells.word_among(_LANGUAGES))
         return Recipient(email, role, entity, language, cells.row.line)
 
-    def conflicts(rows: Sequence[Recipient]) -> Iterator[_Conflict]:
-        for a, b in _pairs(rows, lambda row: (row.email.lower(), row.role, name_key(row.entity or ""))):
+    def conflicts(rows: Sequence[Recipient]) -> Iterator[Conflict]:
+        for a, b in pairs(rows, lambda row: (row.email.lower(), row.role, name_key(row.entity or ""))):
             yield a.line, b.line, f"{a.email} is listed twice for the same mail. Keep one."
 
-    return _read(name, data, "recipients", record, conflicts)
+    return read_records(open_table(name, data, "recipients"), record, conflicts)
 
 
-def read_listing(name: str, data: bytes) -> list[Listed]:
+def listing_in(table: Table) -> list[Listed]:
     """XM's resource listing. A name with two codes keeps the one in central dispatch today, or none."""
     candidates: dict[str, list[tuple[bool, Listed]]] = defaultdict(list)
-    for row in open_table(name, data, "listing").rows:
+    for row in table.rows:
         cells = RowCheck(row)  # The listing is XM's to correct, so a damaged row is only left out.
         resource, code = cells.optional("resource", row.text), cells.optional("sic_code", row.text)
         state, dispatch = (header_key(cells.optional(c, row.text) or "") for c in ("state", "dispatch"))
@@ -173,40 +156,6 @@ def read_listing(name: str, data: bytes) -> list[Listed]:
         if len({listed.sic_code for listed in current}) == 1:
             listing.append(current[0])
     return listing
-
-
-def _read(
-    name: str,
-    data: bytes,
-    table: str,
-    record: Callable[[RowCheck], _Record],
-    conflicts: Callable[[Sequence[_Record]], Iterable[_Conflict]],
-) -> list[_Record]:
-    found = open_table(name, data, table)
-    records: dict[Hashable, _Record] = {}
-    problems = []
-    for row in found.rows:
-        cells = RowCheck(row)
-        parsed = record(cells)
-        problems += cells.problems
-        if not cells.problems:  # A row that only repeats another is dropped.
-            records.setdefault(tuple(name_key(v) if isinstance(v, str) else v for v in parsed[:-1]), parsed)
-    rows = list(records.values())
-    problems += [f"{found.where}, lines {min(a, b)} and {max(a, b)}: {why}" for a, b, why in conflicts(rows)]
-    raise_problems(problems)
-    return rows
-
-
-def _groups(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterable[list[_Record]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups.values()
-
-
-def _pairs(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterator[tuple[_Record, _Record]]:
-    """Each row that repeats a key, with the first row of that key."""
-    return ((group[0], other) for group in _groups(rows, key) for other in group[1:])
 
 
 def _unit(cells: RowCheck) -> Unit:
@@ -236,14 +185,24 @@ def _overlaps(rows: Iterable[Unit]) -> Iterator[tuple[Unit, Unit]]:
             longest = row
 
 
-def _two_plants(rows: Sequence[Unit]) -> Iterator[_Conflict]:
-    for group in _groups(rows, lambda row: name_key(row.unit)):
+def _two_plants(rows: Sequence[Unit]) -> Iterator[Conflict]:
+    for group in groups(rows, lambda row: name_key(row.unit)):
         for a, b in _overlaps(group):
             yield a.line, b.line, f"{a.unit} has two rows at once. End one with valid_to, or delete it."
 
 
-def _two_codes(rows: Sequence[Unit]) -> Iterator[_Conflict]:
-    for group in _groups((row for row in rows if row.sic_code), lambda row: name_key(row.resource)):
+def _two_codes(rows: Sequence[Unit]) -> Iterator[Conflict]:
+    for group in groups((row for row in rows if row.sic_code), lambda row: name_key(row.resource)):
         for a, b in _overlaps(group):
             if a.sic_code != b.sic_code:
                 yield a.line, b.line, f"{a.resource} is both {a.sic_code} and {b.sic_code}. Keep one code."
+
+
+def __getattr__(name: str) -> object:  # For `check`, until it reads the folder as a whole.
+    if not name.startswith("read_"):
+        raise AttributeError(name)
+    from functools import partial
+
+    from bolsawatch.formats.reference.folder import read_rows
+
+    return partial(read_rows, name.removeprefix("read_"))

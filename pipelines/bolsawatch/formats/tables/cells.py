@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,16 @@ _DIGITS_BY_DECIMAL_MARK = {
 }
 
 
+class NumberStyle(NamedTuple):
+    """What is known about a column's numbers."""
+
+    marks: frozenset[str] = frozenset()  # The decimal marks that its table proves.
+    borrowed: frozenset[str] = frozenset()  # Those that the files or sheets beside its table prove.
+    least: int = 0
+    most: int | None = None
+
+
+@lru_cache(maxsize=2**15)
 def _readings(text: str) -> dict[str, Decimal]:
     """The value under each decimal mark that makes sense of the text."""
     number = _NUMBER.fullmatch(text)
@@ -79,6 +91,14 @@ def _readings(text: str) -> dict[str, Decimal]:
             value = Decimal(f"{sign}{whole}.{parts[2] or ''}E{exponent}")
             readings[mark] = Decimal(f"{value:f}")  # 1E+3 would show as such in messages.
     return readings
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, Decimal) or (isinstance(cell, str) and bool(_readings(cell)))
+
+
+def is_ambiguous(cell: Cell, style: NumberStyle) -> bool:
+    return isinstance(cell, str) and bool(_readings(cell)) and _value(_readings(cell), style) is None
 
 
 def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
@@ -104,25 +124,33 @@ def column_marks(cells: Iterable[Cell], table_marks: frozenset[str]) -> frozense
     return table_marks
 
 
-def as_number(cell: Cell, marks: frozenset[str], separator: str) -> Decimal:
-    """Read a cell, given the decimal marks that its table proves and the table's separator."""
+def as_number(cell: Cell, style: NumberStyle) -> Decimal:
     if isinstance(cell, Decimal):
         return cell
     if isinstance(cell, date):
         raise CellError("is a date, not a number. Format the cell as a number and type it again.")
-    text = as_text(cell)
-    readings = _readings(text)
+    readings = _readings(as_text(cell))
     if not readings:
         raise CellError("is not a number. Write it like 1480.31 or 1480,31.")
-    if len(set(readings.values())) == 1:
-        return next(iter(readings.values()))
-    if len(marks) == 1:
-        return readings[next(iter(marks))]
-    # Commas between cells imply a decimal point, but 1.485 and 12.500 are too like thousands to trust that.
-    if not marks and separator == "," and re.fullmatch(r"-?[0-9]{2,3}\.[0-9]{2}[1-9]", text):
-        return readings["."]
+    if (value := _value(readings, style)) is not None:
+        return value
     small, large = sorted(readings.values(), key=abs)
     raise CellError(
         f"is ambiguous: its mark may separate thousands or decimals. Write {large:f} for the first, "
         f"or {small:f}0 for the second."
     )
+
+
+def _value(readings: Mapping[str, Decimal], style: NumberStyle) -> Decimal | None:
+    """The one value that the evidence leaves. What separates the cells is no evidence."""
+    small, large = min(readings.values(), key=abs), max(readings.values(), key=abs)
+    if small == large:
+        return small
+    if style.marks:
+        return readings[min(style.marks)] if len(style.marks) == 1 else None
+    if style.most is not None and abs(large) > style.most:
+        return small
+    # Another file may come from another hand, so it cannot vouch for a value that the column cannot hold.
+    if len(style.borrowed) == 1 and abs(value := readings[min(style.borrowed)]) >= style.least:
+        return value
+    return None

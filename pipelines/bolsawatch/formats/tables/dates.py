@@ -1,11 +1,12 @@
 """Days and months as people type them and as spreadsheets rewrite them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from bolsawatch.formats.tables.cells import Cell, CellError, as_text
+from bolsawatch.formats.tables.cells import Cell, CellError, as_text, is_number
 from bolsawatch.names import name_key
 
 _MONTH_NAMES = (
@@ -55,10 +56,28 @@ def date_style(days: Iterable[Cell], months: Iterable[Cell], separator: str) -> 
     )
 
 
-def is_day(cell: Cell) -> bool:
-    """Whether a cell is plainly a date, in whichever order."""
+def has_two_orders(cell: Cell) -> bool:
+    match = _year_last(cell) if isinstance(cell, str) else None
+    return bool(match and int(match[1]) != int(match[2]) and max(int(match[1]), int(match[2])) <= 12)
+
+
+def holds_dates(cells: Collection[Cell]) -> bool:
+    """Whether some cell is a day or a month. 45327 and 20240205 count only if every number is like them."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    if numbers and all(map(_is_date, numbers)):
+        return True
+    return any(_is_date(cell) for cell in cells if not is_number(cell))
+
+
+def _is_date(cell: Cell) -> bool:
     text = _TIME.sub("", as_text(cell))
-    return bool(_year_last(text) or re.fullmatch(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}", text))
+    if _year_last(text) or re.fullmatch(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}", text):
+        return True  # Whatever its order, and even if it is 31/12/9999.
+    if len(text) <= 50 and re.search("[0-9]{2}", text):
+        for read in (as_day, as_month):
+            with suppress(CellError):
+                return bool(read(cell, DateStyle(False, False, False)))
+    return False
 
 
 def as_day(cell: Cell, style: DateStyle, usual_month: date | None = None) -> date:

@@ -7,34 +7,56 @@
 Every failure is an InputError that names the file, the line and the fix.
 """
 
-import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from itertools import islice
+from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Literal, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.cells import (
     Cell,
     CellError,
     Damaged,
+    NumberStyle,
     as_number,
     as_text,
     column_marks,
     decimal_marks,
+    is_ambiguous,
 )
-from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month, date_style, is_day
-from bolsawatch.formats.tables.sheets import SEPARATORS, Sheet, quoted, read_csv
-from bolsawatch.formats.tables.workbooks import read_workbook
+from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month, date_style, has_two_orders
+from bolsawatch.formats.tables.header import (
+    Column,
+    IgnoredColumn,
+    MissingHeaderError,
+    cell_at,
+    find_header,
+    header_key,
+    ignored_columns,
+    layout_problems,
+)
+from bolsawatch.formats.tables.sheets import (
+    MAX_FILE_BYTES,
+    Sheet,
+    check_size,
+    is_comment,
+    quoted,
+    read_csv,
+    too_many_rows,
+    unzipped,
+)
+from bolsawatch.formats.tables.workbooks import RowLimit, read_workbook
 from bolsawatch.formats.text import decode
-from bolsawatch.names import name_key
 
 __all__ = [
+    "DECIMAL_MARKS",
     "Column",
+    "Facts",
+    "IgnoredColumn",
     "MissingHeaderError",
     "Row",
     "Sheet",
@@ -46,32 +68,18 @@ __all__ = [
     "read_sheets",
 ]
 
-MAX_FILE_BYTES = 20_000_000
-_HEADER_SEARCH_ROWS = 50
+# What a table can prove about the way it was saved, and so tell the tables beside it.
+Facts = frozenset[str]
+DECIMAL_MARKS: Facts = frozenset(".,")
+_DAY_FIRST, _MONTH_FIRST = "day_first", "month_first"
+_DATE_ORDERS: Facts = frozenset((_DAY_FIRST, _MONTH_FIRST))
+
 _PROBLEMS_SHOWN = 50
 _Value = TypeVar("_Value")
 
 
-class MissingHeaderError(InputError):
-    """The sheet does not hold the table."""
-
-
-class Column(NamedTuple):
-    """A column to find, under its name or any of its spellings.
-
-    `kind` says what the column tells about the table's style: an id such as 1.1 in a "text" column proves
-    no decimal point, and 2/1/2024 in a "month" column proves that the month comes first.
-    """
-
-    name: str
-    spellings: Sequence[str] = ()
-    required: bool = True
-    kind: Literal["any", "text", "day", "month"] = "any"
-
-
 class _Style(NamedTuple):
-    separator: str
-    decimal_marks: Mapping[str, frozenset[str]]
+    numbers: Mapping[str, NumberStyle]
     dates: DateStyle
 
 
@@ -85,12 +93,14 @@ class Row:
     _headers: Mapping[str, str]
     _style: _Style
 
+    def has(self, column: str) -> bool:
+        return self._cells.get(column) is not None
+
     def text(self, column: str) -> str:
         return self._read(column, as_text) or ""
 
     def number(self, column: str) -> Decimal | None:
-        style = self._style
-        return self._read(column, lambda cell: as_number(cell, style.decimal_marks[column], style.separator))
+        return self._read(column, lambda cell: as_number(cell, self._style.numbers[column]))
 
     def day(self, column: str, usual_month: date | None = None) -> date | None:
         return self._read(column, lambda cell: as_day(cell, self._style.dates, usual_month))
@@ -114,74 +124,126 @@ class Row:
             raise self.error(column, str(error)) from None
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table:
     """`columns` maps the name of each column that was found to its header as written."""
 
     where: str
     columns: Mapping[str, str]
-    rows: list[Row]
+    ignored_columns: Sequence[IgnoredColumn]
+    _layout: Sequence[Column]
+    _records: Mapping[int, Mapping[str, Cell]] = field(repr=False)
+    _separator: str
+    _borrowed: Facts = frozenset()
+    other_sheets: Sequence[str] = ()  # Of its workbook, where that should hold this table alone.
+
+    def given(self, facts: Facts) -> "Table":
+        """The table, read with what others prove. What it proves itself comes first."""
+        return replace(self, _borrowed=facts) if facts and facts & self.doubts else self
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        style = _Style(self._number_styles, self._date_style)
+        return [
+            Row(line, f"{self.where}, line {line}", cells, self.columns, style)
+            for line, cells in self._records.items()
+        ]
+
+    @cached_property
+    def proves(self) -> Facts:
+        dates = self._own_date_style
+        orders = {_DAY_FIRST: dates.proves_day_first, _MONTH_FIRST: dates.proves_month_first}
+        return decimal_marks(self._cells("any")) | {order for order, is_proven in orders.items() if is_proven}
+
+    @cached_property
+    def doubts(self) -> Facts:
+        """The facts that would change how it reads, and that it does not prove."""
+        doubts: Facts = frozenset()
+        if not self.proves & DECIMAL_MARKS and any(
+            is_ambiguous(cell, NumberStyle(most=column.most))
+            for column in self._layout
+            if column.kind == "any"
+            for cell in self._column(column.name)
+        ):
+            doubts |= DECIMAL_MARKS
+        if not self.proves & _DATE_ORDERS and any(map(has_two_orders, self._cells("day", "month"))):
+            doubts |= _DATE_ORDERS
+        return doubts
+
+    @property
+    def _number_styles(self) -> dict[str, NumberStyle]:
+        own, borrowed = self.proves & DECIMAL_MARKS, self._borrowed & DECIMAL_MARKS
+        styles = {}
+        for column in self._layout:
+            cells = self._column(column.name) if column.kind == "any" else ()
+            styles[column.name] = NumberStyle(
+                column_marks(cells, own), column_marks(cells, borrowed), column.least, column.most
+            )
+        return styles
+
+    @cached_property
+    def _own_date_style(self) -> DateStyle:
+        return date_style(self._cells("day"), self._cells("month"), self._separator)
+
+    @property
+    def _date_style(self) -> DateStyle:
+        facts = self.proves & _DATE_ORDERS or self._borrowed
+        return DateStyle(_DAY_FIRST in facts, _MONTH_FIRST in facts, self._own_date_style.looks_colombian)
+
+    def _column(self, name: str) -> set[Cell]:
+        return {cells[name] for cells in self._records.values()} if name in self.columns else set()
+
+    def _cells(self, *kinds: str) -> list[Cell]:
+        return [cell for c in self._layout if c.kind in kinds for cell in self._column(c.name)]
 
 
 def read_file(path: Path) -> bytes:
     """A table's bytes. A file past the size limit is refused without being loaded whole."""
     try:
+        if path.exists() and not path.is_file():  # A pipe would be waited on for ever.
+            raise InputError(f"{path} is not a file. Put the table there as CSV or xlsx.")
         with path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    _check_size(str(path), data)
+    check_size(str(path), data)
     return data
 
 
-def read_sheets(name: str, data: bytes) -> list[Sheet]:
+def read_sheets(name: str, data: bytes, most_rows: RowLimit = lambda _: None) -> list[Sheet]:
     """The sheets of a CSV file or a workbook. The content tells which it is, whatever the name."""
-    _check_size(name, data)
+    data = unzipped(name, data)
     if data.startswith(b"PK\x03\x04"):
-        return read_workbook(name, data)
+        return read_workbook(name, data, most_rows)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old xls workbook, or has a password. Save it as plain xlsx or CSV.")
     text = decode(data)
     if "\0" in text or re.match(r"\s*(<(!doctype|html|\?xml|table)|%PDF|\{\\rtf)", text, re.IGNORECASE):
         raise InputError(f"{name} is neither CSV text nor an xlsx workbook. Save it as one of those.")
-    return [read_csv(name, PurePath(name).stem, text)]
+    stem = PurePath(name).stem
+    return [read_csv(name, stem, text, most_rows=most_rows(stem))]
 
 
-def find_table(sheet: Sheet, columns: Sequence[Column]) -> Table:
+def find_table(sheet: Sheet, columns: Sequence[Column], most_rows: int | None = None) -> Table:
     """The rows under the first line that has every required header."""
-    sheet, header_line, places = _find_header(sheet, columns)
-    header = sheet.rows[header_line]
-    headers = {name: as_text(header[place]) for name, place in places.items()}
+    header = find_header(sheet, columns)
+    sheet, header_cells = header.sheet, header.cells
     body = {
         line: cells
         for line, cells in sheet.rows.items()
-        if line > header_line and not _is_comment(cells) and cells != header
+        if line > header.line and not is_comment(cells) and cells != header_cells
     }
-    raise_problems(
-        [
-            *_overlooked_columns(f"{sheet.where}, line {header_line}", header, body, columns, places),
-            *(_overflow(sheet, line, cells, header) for line, cells in body.items()),
-        ]
-    )
-    records = {line: {name: _at(cells, n) for name, n in places.items()} for line, cells in body.items()}
-
-    def of_kind(*kinds: str) -> list[Cell]:
-        return [cells.get(c.name) for c in columns if c.kind in kinds for cells in records.values()]
-
-    dates = date_style(of_kind("any", "day"), of_kind("month"), sheet.separator)
-    marks = decimal_marks(of_kind("any"))
-    by_column = {name: column_marks((cells[name] for cells in records.values()), marks) for name in places}
-    style = _Style(sheet.separator, by_column, dates)
-    rows = [
-        Row(line, f"{sheet.where}, line {line}", cells, headers, style)
-        for line, cells in records.items()
-        if any(cell is not None for cell in cells.values())
-    ]
-    return Table(sheet.where, headers, rows)
-
-
-def header_key(header: str) -> str:
-    """A header without case, accents, spacing or punctuation."""
-    return "".join(filter(str.isalnum, name_key(header)))
+    records = {
+        line: {name: cell_at(cells, place) for name, place in header.places.items()}
+        for line, cells in body.items()
+    }
+    filled = {line: cells for line, cells in records.items() if any(c is not None for c in cells.values())}
+    if most_rows and len(filled) > most_rows:
+        raise too_many_rows(sheet.where, most_rows)
+    ignored = ignored_columns(header, body)
+    raise_problems(layout_problems(header, body, columns, ignored))
+    headers = {name: as_text(header_cells[place]) for name, place in header.places.items()}
+    return Table(sheet.where, headers, ignored, columns, filled, sheet.separator)
 
 
 def raise_problems(problems: Iterable[str | None]) -> None:
@@ -191,92 +253,3 @@ def raise_problems(problems: Iterable[str | None]) -> None:
         found[_PROBLEMS_SHOWN:] = [f"... and {len(found) - _PROBLEMS_SHOWN:,} more."]
     if found:
         raise InputError("\n".join(found))
-
-
-def _check_size(name: str, data: bytes) -> None:
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{name} is larger than {MAX_FILE_BYTES // 10**6} MB. Save the table by itself.")
-
-
-def _at(cells: Sequence[Cell], place: int) -> Cell:
-    return cells[place] if place < len(cells) else None
-
-
-def _is_comment(cells: Sequence[Cell]) -> bool:
-    first = as_text(cells[0])
-    return first.startswith("# ") or (first == "#" and not any(cells[1:]))
-
-
-def _find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[Sheet, int, dict[str, int]]:
-    names = {header_key(spelling): c.name for c in columns for spelling in (c.name, *c.spellings)}
-    required = [column.name for column in columns if column.required]
-    nearest_line, nearest = 0, list[str]()
-    # Titles can mislead the guess at the separator, so the header has the last word.
-    others = [other for other in SEPARATORS if other != sheet.separator and other in sheet.csv_text[:10_000]]
-    for separator in (None, *others):
-        try:
-            split = read_csv(sheet.file, sheet.name, sheet.csv_text, separator) if separator else sheet
-        except InputError:
-            continue
-        for line, cells in islice(split.rows.items(), _HEADER_SEARCH_ROWS):
-            found = {n: names[key] for n, cell in enumerate(cells) if (key := _key(cell)) in names}
-            if found and set(required) <= set(found.values()):
-                places = {name: n for n, name in found.items()}
-                raise_problems(
-                    f"{split.where}, line {line}: the columns {quoted(cells[n])} and "
-                    f"{quoted(cells[places[name]])} mean the same. Keep one."
-                    for n, name in found.items()
-                    if places[name] != n
-                )
-                return split, line, places
-            if len(found) > len(nearest):
-                nearest_line, nearest = line, list(found.values())
-    spelled = {column.name: (column.spellings or [column.name])[0] for column in columns}
-    missing = ", ".join(spelled[name] for name in required if name not in nearest)
-    if nearest:
-        raise MissingHeaderError(f"{sheet.where}, line {nearest_line}: the header lacks {missing}. Add it.")
-    state = "has no header" if sheet.rows else "is empty"
-    raise MissingHeaderError(f"{sheet.where} {state}. Start it with a row that names the columns: {missing}.")
-
-
-def _key(cell: Cell) -> str:
-    return header_key(as_text(cell)[:200])
-
-
-def _overlooked_columns(
-    where: str,
-    header: Sequence[Cell],
-    body: Mapping[int, Sequence[Cell]],
-    columns: Sequence[Column],
-    places: Mapping[str, int],
-) -> Iterable[str]:
-    """A misspelt optional column would otherwise read as empty."""
-    absent = [column for column in columns if column.name not in places]
-    spellings = {header_key(spelling): spelling for c in absent for spelling in (c.name, *c.spellings)}
-    absent_days = " or ".join(column.name for column in absent if column.kind == "day")
-    for place, cell in enumerate(header):
-        if place in places.values():
-            continue
-        unknown = f"{where}: the column {quoted(cell)} is not known"
-        if close := difflib.get_close_matches(_key(cell), spellings, n=1, cutoff=0.85):
-            yield f"{unknown}. Name it {spellings[close[0]]} if it is that, or else something less alike."
-        elif absent_days and any(is_day(_at(cells, place)) for cells in body.values()):
-            yield f"{unknown} and holds dates. Name it {absent_days}, or add that column too."
-
-
-def _overflow(sheet: Sheet, line: int, cells: Sequence[Cell], header: Sequence[Cell]) -> str | None:
-    """A separator inside a value shifts every later cell into the wrong column."""
-    if not sheet.separator:
-        return None
-    named = max(place for place, cell in enumerate(header) if cell) + 1
-    if len(cells) <= len(header) and not any(cells[named:]):
-        return None
-    may_be_split_number = sheet.separator == "," and re.search(
-        r"(^|,)[0-9.]+,[0-9.]+(,|$)", ",".join(map(as_text, cells))
-    )
-    if not may_be_split_number and not any(cells[len(header) :]):
-        return None
-    return (
-        f"{sheet.where}, line {line}: {len(cells)} cells under {named} headers. "
-        f"Put quotes around any value that holds {sheet.separator!r}, or remove the extra cells."
-    )

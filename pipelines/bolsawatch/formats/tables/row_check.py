@@ -1,13 +1,16 @@
-"""Reading a row without stopping at its first problem."""
+"""Reading a table's rows as records, without stopping at the first problem."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.reader import Row
+from bolsawatch.formats.tables.reader import Row, Table, raise_problems
 from bolsawatch.names import name_key
 
 _Value = TypeVar("_Value")
+_Record = TypeVar("_Record", bound=tuple[Any, ...])  # Its last field is its line.
+Conflict = tuple[int, int, str]  # Two lines, and why they cannot both stand.
 
 
 class RowCheck:
@@ -46,3 +49,35 @@ class RowCheck:
             return None
 
         return read
+
+
+def read_records(
+    table: Table,
+    record: Callable[[RowCheck], _Record],
+    conflicts: Callable[[Sequence[_Record]], Iterable[Conflict]],
+) -> list[_Record]:
+    """Each row's record, or one error that lists every problem. A mere repeat of a row is dropped."""
+    records: dict[Hashable, _Record] = {}
+    problems = []
+    for row in table.rows:
+        cells = RowCheck(row)
+        parsed = record(cells)
+        problems += cells.problems
+        if not cells.problems:
+            records.setdefault(tuple(name_key(v) if isinstance(v, str) else v for v in parsed[:-1]), parsed)
+    rows = list(records.values())
+    problems += [f"{table.where}, lines {min(a, b)} and {max(a, b)}: {why}" for a, b, why in conflicts(rows)]
+    raise_problems(problems)
+    return rows
+
+
+def groups(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterable[list[_Record]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[key(row)].append(row)
+    return grouped.values()
+
+
+def pairs(rows: Iterable[_Record], key: Callable[[_Record], Hashable]) -> Iterator[tuple[_Record, _Record]]:
+    """Each row that repeats a key, with the first row of that key."""
+    return ((group[0], other) for group in groups(rows, key) for other in group[1:])

@@ -16,19 +16,28 @@ from xml.parsers import expat
 
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.cells import DAMAGED_FORMULA, Cell, Damaged, text_cell
-from bolsawatch.formats.tables.sheets import MAX_CELLS, MAX_ROWS, Sheet, position, too_large
+from bolsawatch.formats.tables.sheets import (
+    MAX_CELLS,
+    MAX_ROWS,
+    TITLE_ROWS,
+    Sheet,
+    position,
+    too_large,
+    too_many_rows,
+)
 
 MAX_EXPANDED_BYTES = 100_000_000
 MAX_SHEETS = 100
 _NOT_CALCULATED = Damaged("=...", "is a formula with no result. Open the workbook in Excel and save it.")
 _Place = tuple[int, int]
+RowLimit = Callable[[str], int | None]  # From a sheet's name to the most rows that its table may have.
 
 
-def read_workbook(file: str, data: bytes) -> list[Sheet]:
+def read_workbook(file: str, data: bytes, most_rows: RowLimit) -> list[Sheet]:
     import fastexcel
 
     try:
-        surveys = _survey_sheets(file, zipfile.ZipFile(io.BytesIO(data)))
+        surveys = _survey_sheets(file, zipfile.ZipFile(io.BytesIO(data)), most_rows)
         workbook = fastexcel.read_excel(data)
         sheets = []
         for name, survey in surveys.items():
@@ -66,8 +75,9 @@ def _rows(cells: dict[_Place, Cell]) -> dict[int, tuple[Cell, ...]]:
 class _Survey:
     """What a sheet's XML says about its cells, apart from their values."""
 
-    def __init__(self, where: str, cells_left: int, string_sizes: list[int]) -> None:
+    def __init__(self, where: str, cells_left: int, string_sizes: list[int], most_rows: int | None) -> None:
         self.where, self._cells_left, self._string_sizes = where, cells_left, string_sizes
+        self._most_rows, self._filled_rows, self._values_in_row = most_rows, 0, 0
         self.shared_text_size = 0
         self.texts: set[_Place] = set()
         self.damaged: dict[_Place, Cell] = {}
@@ -79,6 +89,7 @@ class _Survey:
         self._tag = tag
         if tag == "row":
             self._line, self._column = int(attributes.get("r", self._line + 1)), -1
+            self._values_in_row = 0
         elif tag == "c":
             following = (self._line, self._column + 1)
             self._line, self._column = position(attributes["r"]) if "r" in attributes else following
@@ -96,12 +107,21 @@ class _Survey:
                 self.damaged[self._line, self._column] = _NOT_CALCULATED
 
     def characters(self, text: str) -> None:
+        if self._tag in ("v", "t") and text.strip() and (self._type != "s" or self._string_sizes[int(text)]):
+            self._count_value()
         if self._tag == "v" and text.strip():
             self.damaged.pop((self._line, self._column), None)
             if self._type == "e":
                 self.damaged[self._line, self._column] = Damaged(text, DAMAGED_FORMULA)
             elif self._type == "s":
                 self.shared_text_size += self._string_sizes[int(text)]
+
+    def _count_value(self) -> None:
+        """A row with one value may be a note, or a number that was filled down beside the table."""
+        self._values_in_row += 1
+        self._filled_rows += self._values_in_row == 2
+        if self._most_rows and self._filled_rows > self._most_rows + TITLE_ROWS:
+            raise too_many_rows(self.where, self._most_rows)
 
     def cell(self, place: _Place, raw: str) -> Cell:
         if place not in self.texts:
@@ -124,7 +144,7 @@ class _Survey:
         return cells
 
 
-def _survey_sheets(file: str, archive: zipfile.ZipFile) -> dict[str, _Survey]:
+def _survey_sheets(file: str, archive: zipfile.ZipFile, most_rows: RowLimit) -> dict[str, _Survey]:
     size = sum(part.file_size for part in archive.infolist())
     _check_expansion(file, size)
     if archive.testzip():  # Also catches a part that is larger than it declares.
@@ -139,7 +159,8 @@ def _survey_sheets(file: str, archive: zipfile.ZipFile) -> dict[str, _Survey]:
         raise InputError(f"{file} has more than {MAX_SHEETS} sheets. Delete those that are not needed.")
     surveys, cells_left, string_sizes = {}, MAX_CELLS, _shared_string_sizes(archive)
     for sheet in sheets:
-        survey = surveys[sheet["name"]] = _Survey(f"{file}, sheet {sheet['name']}", cells_left, string_sizes)
+        name = sheet["name"]
+        survey = surveys[name] = _Survey(f"{file}, sheet {name}", cells_left, string_sizes, most_rows(name))
         _parse(archive, parts.pop(sheet["id"]), survey.start, survey.characters)
         cells_left -= survey.height * survey.width
         size += survey.shared_text_size  # A text is stored once, but loaded once for each cell that shows it.
