@@ -1,5 +1,3 @@
-from datetime import date
-
 import duckdb
 import pytest
 
@@ -78,10 +76,3 @@ def test_a_figure_of_law_applies_from_its_date(tiny, monkeypatch):
     assert tiny.verdict("REPRESA", DAY)[:2] == ("pass", 150)
     monkeypatch.undo()
     assert [one.differences for one in verify(tiny.home, None)] == [{}, {}]
-
-
-def test_open_days_are_those_that_wait_within_the_horizon(tiny):
-    tiny.ofei(back(1))  # It lacks its costs.
-    tiny.run(back(2), DAY)  # And the day before has no OFEI.
-    assert status.open_days(tiny.settings(), date(2024, 3, 21)) == [back(2), back(1)]
-    assert status.open_days(tiny.settings(revisit_days=2), date(2024, 3, 21)) == [back(1)]

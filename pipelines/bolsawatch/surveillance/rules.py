@@ -1,9 +1,10 @@
-"""Runs the regulation in sql/rules on a connection that holds the inputs."""
+"""Runs the daily test's steps in sql/ on a connection that holds the inputs. sql/README.md is their map."""
 
 import hashlib
 import json
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from bolsawatch import __version__, law, sqlfiles
@@ -11,6 +12,9 @@ from bolsawatch.settings import Settings
 from bolsawatch.warehouse.database import Connection, Row, rows, value
 
 DAYS_AT_ONCE = 366  # Bounds memory in a replay of years.
+
+_FOLDERS = ("inputs", "rules", "own_figures", "checks", "revisions")
+_STORING = ("new_revisions", "store_revisions")
 
 
 class Basis(NamedTuple):
@@ -34,9 +38,7 @@ def parameters_of(settings: Settings) -> str:
 
 def code_version() -> str:
     """The release, and a hash of the rules so that an edited checkout cannot pass for it."""
-    return (
-        f"{__version__}+{hashlib.sha256(''.join(sqlfiles.read_all('rules/*.sql')).encode()).hexdigest()[:12]}"
-    )
+    return f"{__version__}+{hashlib.sha256(''.join(_scripts().values()).encode()).hexdigest()[:12]}"
 
 
 def in_chunks(days: Sequence[date]) -> list[Sequence[date]]:
@@ -45,16 +47,22 @@ def in_chunks(days: Sequence[date]) -> list[Sequence[date]]:
 
 def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Leave the results for these days in temporary tables."""
-    _prepare(connection, days, basis)
-    _provide_holidays(connection)
-    _execute(connection, "rules/*.sql")
+    prepare(connection, days, basis)
+    run_steps(connection, *(name for name in _scripts() if name not in _STORING))
+
+
+def run_steps(connection: Connection, *names: str) -> None:
+    """Run some steps, each named as its file without the number. Call `prepare` first."""
+    for name in names:
+        if name == "control":
+            _provide_holidays(connection)
+        connection.execute(_scripts()[name])
 
 
 def cost_days(connection: Connection, days: Sequence[date], parameters: str) -> set[date]:
     """The days whose fuel costs these days' thermal PREF takes. Their OFEI tells which fuel was burnt."""
-    _prepare(connection, days, Basis(parameters, []))
-    _execute(connection, "rules/*_days.sql")
-    _execute(connection, "rules/*_fuel_costs.sql")
+    prepare(connection, days, Basis(parameters, []))
+    run_steps(connection, "setup", "files", "days", "fuel_costs")
     return set(value(connection, "SELECT list(DISTINCT cost_day) FROM fuel_cost") or ())
 
 
@@ -71,14 +79,15 @@ def store(connection: Connection, run_id: int) -> list[date]:
     """Keep the applied days whose inputs differ from their newest revision's. Returns those days."""
     connection.execute("SET VARIABLE run_id = ?::INTEGER", [run_id])
     connection.execute("SET VARIABLE code_version = ?", [code_version()])
-    _execute(connection, "new_revisions.sql")
+    run_steps(connection, "new_revisions")
     revised = value(connection, "SELECT list(operating_day ORDER BY operating_day) FROM new_revision") or []
     if revised:
-        _execute(connection, "store_revisions.sql")
+        run_steps(connection, "store_revisions")
     return revised
 
 
-def _prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
+def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
+    """Set the variables that the steps read."""
     connection.execute("SET VARIABLE days = ?::DATE[]", [list(days)])
     connection.execute("SET VARIABLE parameters = ?", [basis.parameters])
     connection.execute("SET VARIABLE reference_file_ids = ?::INTEGER[]", [basis.reference_file_ids])
@@ -99,6 +108,11 @@ def _provide_holidays(connection: Connection) -> None:
     connection.execute("CREATE OR REPLACE TEMP TABLE holiday AS SELECT unnest(?::DATE[]) AS day", [dates])
 
 
-def _execute(connection: Connection, pattern: str) -> None:
-    for script in sqlfiles.read_all(pattern):
-        connection.execute(script)
+@cache
+def _scripts() -> dict[str, str]:
+    """Each step's SQL by its name, in the order of the files' numbers."""
+    paths = [path for folder in _FOLDERS for path in (sqlfiles.SQL / folder).glob("*.sql")]
+    return {
+        path.stem.partition("_")[2]: path.read_text(encoding="utf-8")
+        for path in sorted(paths, key=lambda path: path.name)
+    }

@@ -1,4 +1,7 @@
--- Which resource each line of OFEI belongs to. No field ties a unit to its plant, so tables must.
+-- Which resource each line of OFEI belongs to, and which resources are thermal.
+--
+-- Procedure: "Prueba de dominancia", item 1.a (the D and DISCONFn rows) and item 1.b.
+-- Our reading: no field of OFEI ties a unit to its plant, so tables must.
 
 CREATE OR REPLACE TEMP TABLE ofei_line AS
 WITH line AS (
@@ -55,20 +58,6 @@ SELECT
 FROM keyed
 JOIN spelling USING (operating_day, resource_key)
 LEFT JOIN named_plant AS plant ON plant.operating_day = keyed.operating_day AND plant.key = keyed.resource_key;
-
-CREATE OR REPLACE TEMP TABLE plant_without_units AS
-SELECT plant.* FROM named_plant AS plant
-ANTI JOIN (FROM declaration WHERE type = 'D') AS unit USING (operating_day, resource);
-
--- Such a plant's units would count beside its configurations, and could hide a pivotal agent.
-INSERT INTO stopped
-SELECT operating_day, 'ofei', operating_day, ofei_file_id, format(
-    'line {}: {} declares configurations, but none of its units is known, so it could be counted twice. '
-    || 'List its units in the resources table', line, resource)
-FROM plant_without_units AS plant JOIN day USING (operating_day)
-WHERE has_configurations AND (
-    key NOT IN (SELECT resource_key FROM plant_table WHERE unit_key IS NOT NULL)
-    OR (operating_day, agent) IN (SELECT operating_day, agent FROM declaration WHERE is_stray_unit));
 
 -- A SIC code comes from the operator's table, else XM's listing, else the built-in table. An operator
 -- who lists a plant without a code overrides the built-in one.

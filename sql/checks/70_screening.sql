@@ -63,7 +63,7 @@ SELECT
 FROM lost JOIN (SELECT file_id, line, mw FROM store.ofei) USING (file_id, line)
 GROUP BY operating_day, ofei_file_id, compared_day, file_id, last_line, last_name;
 
--- A smaller loss may be a plant that left the market: the day is tested, and 09_conduct.sql
+-- A smaller loss may be a plant that left the market: the day is tested, and 71_verdicts.sql
 -- says which verdicts are provisional for it.
 INSERT INTO stopped
 SELECT operating_day, 'ofei', operating_day, ofei_file_id, format(
@@ -79,3 +79,17 @@ JOIN recent_ofei AS recent USING (operating_day)
 JOIN ofei_size AS theirs ON theirs.file_id = recent.file_id
 JOIN ofei_size AS ours ON ours.file_id = ofei_file_id
 GROUP BY operating_day;
+
+CREATE OR REPLACE TEMP TABLE plant_without_units AS
+SELECT plant.* FROM named_plant AS plant
+ANTI JOIN (FROM declaration WHERE type = 'D') AS unit USING (operating_day, resource);
+
+-- A combined cycle's unknown units would count beside its configurations, and could hide a pivotal agent.
+INSERT INTO stopped
+SELECT operating_day, 'ofei', operating_day, ofei_file_id, format(
+    'line {}: {} declares configurations, but none of its units is known, so it could be counted twice. '
+    || 'List its units in the resources table', line, resource)
+FROM plant_without_units AS plant JOIN day USING (operating_day)
+WHERE has_configurations AND (
+    key NOT IN (SELECT resource_key FROM plant_table WHERE unit_key IS NOT NULL)
+    OR (operating_day, agent) IN (SELECT operating_day, agent FROM declaration WHERE is_stray_unit));

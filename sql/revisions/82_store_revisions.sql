@@ -1,4 +1,4 @@
--- Keeps the results of sql/rules for the days in `new_revision`.
+-- Keeps the results of the steps for the days in `new_revision`.
 
 INSERT INTO store.revision BY NAME FROM new_revision ORDER BY revision_id;
 

@@ -1,4 +1,6 @@
 -- Thermal PREF = 1.15 x (CSC + CTC + COM + OCV).
+--
+-- Procedure: "Prueba de conducta", item 3, "Para plantas térmicas"; "Nota adicional".
 
 CREATE OR REPLACE TEMP MACRO known_technology(fuel, mixed_fuel) AS CASE
     WHEN name_key(fuel) IN ('GAS', 'GASNI') OR name_key(fuel) LIKE 'GASNATURAL%' THEN 'gas'
@@ -37,7 +39,7 @@ SELECT DISTINCT operating_day, resource, unread.file_id
 FROM thermal_cost AS cost
 JOIN day USING (operating_day)
 JOIN (FROM cost_file WHERE is_refused) AS unread
-    ON unread.day <= operating_day - cost_lag_days AND published_on <= test_day AND test_day < superseded_on
+    ON unread.day <= settled_day AND published_on <= known_on AND known_on < superseded_on
 WHERE basis IS NULL OR basis = 'earlier_cost' AND unread.agent = cost.agent AND unread.day >= cost_day;
 
 CREATE OR REPLACE TEMP TABLE thermal_pref AS
@@ -88,14 +90,14 @@ WITH cost AS (
     JOIN day USING (operating_day)
     CROSS JOIN setting
     LEFT JOIN (FROM held WHERE kind = 'tdia' AND version = 'TX1' AND NOT is_refused) AS tdia_file
-        ON tdia_file.day = operating_day - cost_lag_days
+        ON tdia_file.day = settled_day
     LEFT JOIN store.tdia AS com ON com.file_id = tdia_file.file_id AND com.code = com_code
     LEFT JOIN store.tdia AS ocv ON ocv.file_id = tdia_file.file_id AND ocv.code = 'OCVT'
 )
 SELECT
     *,
     if(gap IS NULL, found_basis, NULL) AS basis,
-    if(gap IS NULL, cost_multiplier * (csc_total + ctc_total + terms * (com_cop_kwh + ocv_cop_kwh)), NULL)
+    if(gap IS NULL, thermal_total(csc_total, ctc_total, terms, com_cop_kwh, ocv_cop_kwh, cost_multiplier), NULL)
         AS pref_total,
     coalesce(gap, doubt) AS reason
 FROM checked;

@@ -1,5 +1,7 @@
 -- Each SIC code's own CSC and CTC, as known on d+1: those of d-2 in TX1, else of the latest earlier
--- day whose CSC is not zero in that day's latest published version. This step needs only the first.
+-- day whose CSC is not zero in that day's latest published version.
+--
+-- Procedure: "Para plantas térmicas", "Información a considerar" and "Nota adicional".
 
 CREATE OR REPLACE TEMP TABLE cost_file AS
 SELECT *, coalesce(min(published_on) FILTER (NOT is_refused) OVER (
@@ -10,14 +12,14 @@ FROM held WHERE kind = 'totaldia';
 
 CREATE OR REPLACE TEMP TABLE lagged_cost_file AS
 SELECT operating_day, agent, file_id
-FROM day JOIN cost_file ON cost_file.day = operating_day - cost_lag_days
+FROM day JOIN cost_file ON cost_file.day = settled_day
 WHERE version = 'TX1' AND NOT is_refused;
 
 CREATE OR REPLACE TEMP TABLE fuel_cost AS
 WITH cost AS (
     SELECT
         file_id, agent, version, day AS cost_day, sic_code, csc_cop_kwh, ctc_cop_kwh, superseded_on,
-        greatest(published_on, day + cost_lag_days + 2) AS earlier_from  -- The first d+1 with d-2 after it
+        published_on, greatest(published_on, day + cost_lag_days + 2) AS earlier_from
     FROM cost_file
     JOIN store.totaldia USING (file_id)
     ASOF JOIN law ON day >= valid_from
@@ -35,7 +37,7 @@ WITH cost AS (
     FROM lagged_cost_file JOIN cost USING (file_id)
     UNION ALL BY NAME
     SELECT operating_day, 'earlier_cost' AS basis, lifetime.*
-    FROM day JOIN lifetime ON test_day >= earlier_from AND test_day < useless_from
+    FROM day JOIN lifetime ON known_on >= earlier_from AND known_on < useless_from
 ), latest AS (
     FROM candidate QUALIFY cost_day = max(cost_day) OVER (PARTITION BY operating_day, sic_code)
 )

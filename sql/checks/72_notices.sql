@@ -76,7 +76,7 @@ INSERT INTO notice
 WITH wanted AS (
     SELECT operating_day, 'trsd' AS kind, price_day AS day FROM window_day
     UNION SELECT operating_day, 'trsm', date_trunc('month', price_day)::DATE FROM window_day
-    UNION SELECT operating_day, unnest(['tdia', 'totaldia']), operating_day - cost_lag_days FROM day
+    UNION SELECT operating_day, unnest(['tdia', 'totaldia']), settled_day FROM day
 ), refused AS (
     SELECT operating_day, file_id FROM wanted JOIN held USING (kind, day) WHERE is_refused
     UNION SELECT operating_day, file_id FROM unread_cost
@@ -88,7 +88,7 @@ INSERT INTO notice
 WITH plant_reason AS (
     SELECT operating_day, resource, unnest(string_split(reason, ',')) AS code FROM thermal_pref
 )
-SELECT DISTINCT operating_day, code, (operating_day - cost_lag_days)::VARCHAR, NULL
+SELECT DISTINCT operating_day, code, settled_day::VARCHAR, NULL
 FROM plant_reason JOIN day USING (operating_day) WHERE code IN ('missing_tdia', 'missing_totaldia')
 UNION ALL
 SELECT operating_day, code, string_agg(resource, ', ' ORDER BY resource), NULL

@@ -1,4 +1,6 @@
--- The dominance test: IOR = (all availability, each resource once - the entity's) / demand.
+-- The dominance test, for each agent and parent company in each hour.
+--
+-- Procedure: "Prueba de dominancia", items 1 (availability), 2 (demand), 3 (agents) and 4 (parents).
 
 -- Rows of 24 MW values that add up to the market: each unit, or a plant's largest configuration in each hour.
 CREATE OR REPLACE TEMP TABLE supply AS
@@ -17,19 +19,17 @@ SELECT operating_day, resource, mw FROM counted WHERE NOT is_configuration
 UNION ALL
 SELECT operating_day, resource, list(mw ORDER BY hour) FROM largest_configuration GROUP BY ALL;
 
+-- Our reading: XM overwrites PRONSIN through the week, and the newest copy fetched counts.
 CREATE OR REPLACE TEMP TABLE market AS
 WITH available AS (
     SELECT operating_day, hour, sum(mw)::DECIMAL(18, 10) AS available_mw
     FROM (SELECT operating_day, unnest(hours()) AS hour, unnest(mw) AS mw FROM supply)
     GROUP BY ALL
 )
-SELECT
-    available.*, demand_mw,
-    -- IOR < threshold, rearranged so that nothing is divided.
-    available_mw - ior_threshold * demand_mw::DECIMAL(38, 10) AS pivotal_above_mw
+SELECT available.*, demand_mw, pivotal_above(available_mw, demand_mw, ior_threshold) AS pivotal_above_mw
 FROM available
 JOIN day USING (operating_day)
-JOIN store.pronsin
+LEFT JOIN store.pronsin
     ON pronsin.file_id = pronsin_file_id AND pronsin.day = operating_day AND pronsin.hour = available.hour;
 
 CREATE OR REPLACE TEMP TABLE entity_hour AS

@@ -1,6 +1,10 @@
--- What each agent and parent company holds. The caller provides `holiday`, Colombia's public holidays.
+-- What each agent and parent company holds.
+--
+-- Procedure: "Declaración de situación de control"; "Consideraciones generales", first two points;
+-- "Prueba de dominancia", item 4.
 
 -- A declaration, or its end, dated x is in force from x plus two business days.
+-- Our reading: business days are Monday to Friday, less Colombia's public holidays.
 CREATE OR REPLACE TEMP TABLE declared_link AS
 WITH declared AS (
     SELECT control.* FROM store.control JOIN reference_file USING (file_id)
@@ -18,10 +22,11 @@ JOIN declared ON declared_on = start.dated
 LEFT JOIN business_day AS finish ON finish.dated = ended_on AND finish.business_days = control_business_days
 WHERE finish.day IS NULL OR operating_day < finish.day;
 
+-- The agent that represents a resource controls its offers.
 CREATE OR REPLACE TEMP TABLE representation AS
 SELECT DISTINCT operating_day, agent, resource, resource_key FROM declaration;
 
--- Declared names are matched whatever their case, accents and spacing, and take OFEI's spelling.
+-- Our reading: declared names are matched whatever their case, accents and spacing, and take OFEI's spelling.
 -- One that OFEI lacks still passes control along its chain.
 CREATE OR REPLACE TEMP TABLE declared_name AS
 WITH mention AS (
@@ -54,7 +59,7 @@ JOIN declared_name AS below
     ON below.operating_day = link.operating_day AND below.type = controlled_type
         AND below.key = name_key(controlled);
 
--- UNION drops what was already reached, which is what ends a cycle.
+-- Control passes along a chain. UNION drops what was already reached, which is what ends a cycle.
 CREATE OR REPLACE TEMP TABLE controlled AS
 WITH RECURSIVE reach AS (
     SELECT operating_day, controller_type AS level, controller AS entity, controlled_type AS type, controlled AS name
@@ -66,6 +71,8 @@ WITH RECURSIVE reach AS (
 )
 FROM reach;
 
+-- An entity holds what it represents, what its agents represent and what it controls directly.
+-- A resource with two controllers counts for both.
 CREATE OR REPLACE TEMP TABLE holding AS
 SELECT operating_day, 'agent' AS level, agent AS entity, resource FROM representation
 UNION

@@ -1,0 +1,26 @@
+-- Small helpers, and the settings and figures of law that the caller gave in `parameters`.
+
+CREATE OR REPLACE TEMP MACRO name_key(name) AS
+    upper(strip_accents(replace(replace(replace(name, ' ', ''), chr(160), ''), chr(9), '')));
+
+CREATE OR REPLACE TEMP MACRO hours() AS range(1, 25)::INTEGER[];
+
+CREATE OR REPLACE TEMP MACRO for_display(total, terms) AS (total::DOUBLE / terms)::DECIMAL(18, 9);
+
+CREATE OR REPLACE TEMP MACRO version_rank(version) AS
+    CASE version WHEN 'TX1' THEN 1 WHEN 'TX2' THEN 2 WHEN 'TXR' THEN 3 WHEN 'TXF' THEN 4
+        ELSE 2 + try_cast(version[3:] AS INTEGER) END;
+
+CREATE OR REPLACE TEMP TABLE setting AS
+SELECT unnest(from_json(getvariable('parameters'), '{
+    "complete_cost_history": "BOOLEAN", "mixed_fuel": "VARCHAR", "whole_offer_days": ["DATE"]}'));
+
+CREATE OR REPLACE TEMP TABLE law AS
+SELECT unnest(from_json(getvariable('parameters'), '{"law": [{
+    "valid_from": "DATE", "ior_threshold": "DECIMAL(12,6)", "control_business_days": "INTEGER",
+    "price_multiplier": "DECIMAL(12,6)", "window_nearest_days": "INTEGER", "window_farthest_days": "INTEGER",
+    "tx1_farthest_days": "INTEGER", "month_end_days": "INTEGER", "month_end_first_test_day": "INTEGER",
+    "txr_first_test_day": "INTEGER", "txr_last_test_day": "INTEGER",
+    "cost_multiplier": "DECIMAL(12,6)", "cost_lag_days": "INTEGER",
+    "tx1_published_after_days": "INTEGER", "tx2_published_after_days": "INTEGER",
+    "txr_published_on_day": "INTEGER", "txf_published_on_day": "INTEGER"}]}').law, recursive := true);
