@@ -6,7 +6,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from bolsawatch.reports.kit.csv_text import cell_text, csv_bytes, inert_text_columns
+from bolsawatch.reports.kit.csv_text import cell_text, csv_bytes, csv_field, inert_text_columns
 
 TEXTS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1", "a\r=1", 'a,"b"\n', "GUATAPÉ", "a=b"]
 INERT = [f"'{text}" for text in TEXTS[:6]] + TEXTS[6:]
@@ -17,6 +17,25 @@ def test_a_file_has_inert_text_and_opens_in_excel():
     assert data.startswith(b"\xef\xbb\xbf")
     read = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
     assert list(read) == [["'=name"], *([text] for text in INERT)]
+
+
+@pytest.mark.parametrize(
+    ("cell", "field"),
+    [
+        ("a b", "a b"),
+        ("a,b", '"a,b"'),
+        ('a"b', '"a""b"'),
+        ("a\rb", '"a\rb"'),
+        ("=1,2", '"\'=1,2"'),
+        (None, ""),
+    ],
+)
+def test_one_field_is_quoted_only_where_it_must_be(cell, field):
+    assert csv_field(cell) == field
+
+
+def test_a_row_of_one_empty_field_is_not_a_blank_line():
+    assert csv_bytes(["a"], [[None], [""]]).decode("utf-8-sig") == 'a\n""\n""\n'
 
 
 def test_a_frame_follows_the_same_rule():

@@ -1,7 +1,7 @@
 """The one CSV writer. Names come from other people's files, and a spreadsheet must never run them."""
 
-import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, TextIO
@@ -10,19 +10,15 @@ if TYPE_CHECKING:
     import polars as pl
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
 
 
 def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Write a header and rows, with line feeds between them."""
-    # The csv module quotes a carriage return only if it is part of the line ending.
-    line = io.StringIO()
-    writer = csv.writer(line, lineterminator="\r\n")
     for part in ([names], rows):
         for row in part:
-            writer.writerow([cell_text(cell) for cell in row])
-            stream.write(line.getvalue()[:-2] + "\n")
-            line.seek(0)
-            line.truncate()
+            fields = [csv_field(cell) for cell in row]
+            stream.write('""\n' if fields == [""] else ",".join(fields) + "\n")  # Readers skip a blank line.
 
 
 def csv_bytes(names: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
@@ -30,6 +26,12 @@ def csv_bytes(names: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     stream = io.StringIO()
     write_csv(stream, names, rows)
     return stream.getvalue().encode("utf-8-sig")
+
+
+def csv_field(cell: object) -> str:
+    """One field as it stands in a line, quoted where RFC 4180 asks."""
+    text = cell_text(cell)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def cell_text(cell: object) -> str:
