@@ -76,45 +76,54 @@ def allowed_sets(sells):
 
 
 def enumerate_optima(market):
-    """The best surplus and every vertex that reaches it, over all offer sets and lowest awarded prices."""
+    """The best surplus and every vertex that reaches it, over all offer sets and lowest awarded prices.
+
+    It counts in hundredths of a kWh and of a peso, since integers are many times quicker than fractions.
+    """
     last_buy, last_sell = (max(o.arrival for o in side) for side in (market.buys, market.sells))
     gain = {o.id: o.price + Fraction(100 + last_buy - o.arrival, 100_000) for o in market.buys}
     gain |= {o.id: Fraction(last_sell - o.arrival, 100_000) - o.price for o in market.sells}
     best, optima = Fraction(0), [{}]
     for on, lowest in product(allowed_sets(market.sells), {offer.price for offer in market.buys}):
         ceiling = min(lowest, market.average_cap or lowest)
-        columns = [(o.id, 0, o.max_kwh, -1, 0) for o in market.buys if o.price >= lowest]
-        columns += [(o.id, o.min_kwh, o.max_kwh, 1, o.price - ceiling) for o in market.sells if o.id in on]
+        columns = [(o.id, 0, _hundredths(o.max_kwh), -1, 0) for o in market.buys if o.price >= lowest]
+        columns += [
+            (o.id, _hundredths(o.min_kwh), _hundredths(o.max_kwh), 1, _hundredths(o.price - ceiling))
+            for o in market.sells
+            if o.id in on
+        ]
         for vertex in _vertices(columns):
             surplus = sum(gain[id] * kwh for id, kwh in vertex.items())
             if surplus > best:
                 best, optima = surplus, []
             if surplus == best:
-                optima.append({id: kwh for id, kwh in vertex.items() if kwh})
+                optima.append(vertex)
     return best, optima
+
+
+def _hundredths(number):
+    assert (number * 100).denominator == 1
+    return int(number * 100)
 
 
 def _vertices(columns):
     """With two rows, balance and ceiling, at most two quantities lie strictly between their limits."""
     for free in [*combinations(columns, 1), *combinations(columns, 2)]:
-        if len(free) == 2 and free[0][3] * free[1][4] == free[1][3] * free[0][4]:
+        (*_, a, c), (*_, b, d) = free[0], free[-1]
+        divisor = 1 if len(free) == 1 else a * d - b * c
+        if not divisor:
             continue
         rest = [column for column in columns if column not in free]
         for amounts in product(*[column[1:3] for column in rest]):
             balance = -sum(column[3] * x for column, x in zip(rest, amounts, strict=True))
             room = -sum(column[4] * x for column, x in zip(rest, amounts, strict=True))
-            if len(free) == 1:
-                solved = [balance * free[0][3]]
-                if solved[0] * free[0][4] > room:
-                    continue
-            else:
-                (*_, a, c), (*_, b, d) = free
-                solved = [
-                    (balance * d - b * room) / (a * d - b * c),
-                    (a * room - c * balance) / (a * d - b * c),
-                ]
+            if len(free) == 1 and balance * a * c > room:
+                continue
+            dividends = [balance * a] if len(free) == 1 else [balance * d - b * room, a * room - c * balance]
+            solved = [x // divisor if x % divisor == 0 else Fraction(x, divisor) for x in dividends]
             if all(column[1] <= x <= column[2] for column, x in zip(free, solved, strict=True)):
-                yield {column[0]: x for column, x in zip([*rest, *free], [*amounts, *solved], strict=True)}
+                found = zip([*rest, *free], [*amounts, *solved], strict=True)
+                yield {column[0]: Fraction(x, 100) for column, x in found if x}
 
 
 def csv_rows(path):

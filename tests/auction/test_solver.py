@@ -21,7 +21,10 @@ from tests.support import ROOT
 
 
 def winners(market):
-    award = clear(market).award
+    return awarded(clear(market).award)
+
+
+def awarded(award):
     return {id: kwh for id, kwh in {**award.bought, **award.sold}.items() if kwh}
 
 
@@ -32,7 +35,7 @@ def test_awards_equal_exact_enumeration():
         award = clear(market).award
         surplus, optima = enumerate_optima(market)
         assert market.surplus(award) == surplus, seed
-        assert winners(market) in optima, seed
+        assert awarded(award) in optima, seed
         average = market.average_price(award)
         seen["no trade"] += average is None
         seen["cap binds"] += average is not None and average == market.average_cap
