@@ -1,10 +1,9 @@
-"""Times the auction against the published big-M model. Run: python benchmarks/auction.py [--quick]"""
+"""Times the auction at its limits, and against the published big-M model."""
 
 import argparse
 import math
 import os
 import platform
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +16,7 @@ from statistics import geometric_mean, median
 from typing import NamedTuple, TypeVar
 
 from auction_baseline import clear_with_big_m
+from auction_size import SIZES, measure, python
 
 from bolsawatch.auction.book.files import read_book_files
 from bolsawatch.auction.book.reader import parse_book
@@ -83,21 +83,10 @@ def compare(folder: Path, seeds: range) -> bool:
 
 def real_size(folder: Path) -> None:
     book = write_book(folder / "book", buy_offers=50, sell_offers=150)
-    command = [
-        sys.executable,
-        "-m",
-        "bolsawatch",
-        "auction",
-        "clear",
-        str(book),
-        "--out",
-        str(folder / "out"),
-    ]
-    variables = {name: value for name, value in os.environ.items() if not name.startswith("BOLSAWATCH_")}
     works: dict[str, Callable[[], object]] = {
         "reading, validating and clearing": lambda: clear(market_in(book)),
         "the whole command, with start-up and every output": partial(
-            subprocess.run, command, check=True, capture_output=True, cwd=folder, env=variables
+            python, folder, "-m", "bolsawatch", "auction", "clear", "book", "--out", "out"
         ),
     }
     print("50 x 150 offers, median of 5")
@@ -108,14 +97,19 @@ def real_size(folder: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="one seed instead of three")
-    seeds = range(1, 2 if parser.parse_args().quick else 4)
-    packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyomo"))
+    parser.add_argument("--quick", action="store_true", help="one seed, and not the book at the limit")
+    parser.add_argument("--sizes", action="store_true", help="only the largest books")
+    options = parser.parse_args()
+    packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyomo", "duckdb"))
     print(f"Python {platform.python_version()}, {packages}, {os.cpu_count()} cores")
-    with tempfile.TemporaryDirectory() as scratch:
-        is_met = compare(Path(scratch, "large"), seeds)
-        real_size(Path(scratch))
-    return 0 if is_met else 1
+    met = [
+        measure(size) for size in SIZES[: 1 if options.quick else None]
+    ]  # First, while this process is small.
+    if not options.sizes:
+        with tempfile.TemporaryDirectory() as scratch:
+            met.append(compare(Path(scratch, "large"), range(1, 2 if options.quick else 4)))
+            real_size(Path(scratch))
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -74,10 +74,10 @@ def test_the_mandatory_block_is_shared_by_dpnd():
     result = complement(500)
     assert [shortfall.dpnd_kwh for shortfall in result.shortfalls] == [300, 600, 0]
     assert result.stage.award == Award({"A": Fraction(500, 3), "B": Fraction(1000, 3), "C": 0}, {"V1": 500})
-    assert [(c.buy.name, c.block_hundredths, c.hourly_hundredths) for c in result.stage.contracts] == [
-        ("A", 16666, 2380),
-        ("B", 33333, 4761),
-    ]
+    contracts = result.stage.contracts
+    assert list(contracts.buyers) == ["A", "B"]
+    assert contracts.block_hundredths.tolist() == [[16666], [33333]]
+    assert contracts.hourly_hundredths(slice(None)).tolist() == [[2380], [4761]]
 
 
 def test_each_stage_meets_the_average_cap_by_itself():

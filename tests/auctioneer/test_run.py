@@ -1,12 +1,15 @@
 import ast
+import errno
 import random
 import re
 import zipfile
+from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
+from bolsawatch.auction import contract_tables
 from bolsawatch.auction.outcome import decide, examine
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.auctioneer import steps
@@ -252,3 +255,36 @@ def test_the_warehouse_keeps_an_auction_once_and_rebuilds_it(tmp_path):
         views = [view for view in dictionary.describe(connection) if view.name.startswith("auction")]
         assert len(views) == 9
         assert all(column.about for view in views for column in view.columns)
+
+
+def test_every_batch_reaches_the_warehouse_and_the_bars_reach_their_ends(tmp_path, monkeypatch):
+    monkeypatch.setattr(contract_tables, "BATCH_ROWS", 40)
+    home, out, steps_seen = tmp_path / "home", tmp_path / "out", defaultdict(list)
+    result = clear_book(
+        write_book(tmp_path / "book"),
+        out,
+        home=home,
+        progress=lambda stage, done, total: steps_seen[stage].append(done / total),
+    )
+    assert len(steps_seen) == 2
+    assert all(len(seen) > 3 and seen == sorted(seen) and seen[-1] == 1 for seen in steps_seen.values())
+    with publish.read(home) as connection:
+        kept = rows(connection, "SELECT COLUMNS(* EXCLUDE auction_id)::VARCHAR FROM auction_contract")
+    assert kept == csv_rows(out / "contracts.csv")
+    assert (
+        home / "auctions" / result.outcome.id / "report.en.html"
+    ).read_bytes() == result.report.read_bytes()
+
+
+def test_a_failure_while_writing_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    clear_book(write_book(tmp_path / "book"), out)
+    before = {path: path.read_bytes() for path in out.iterdir()}
+
+    def full_disk(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("polars.DataFrame.write_csv", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        clear_book(write_book(tmp_path / "book", seed=2), out)
+    assert {path: path.read_bytes() for path in out.iterdir()} == before

@@ -82,7 +82,7 @@ def returning_offers(valid: tuple[SellOffer, ...], award: Award) -> list[SellOff
 
 
 def _not_called_for(book: Book, initial: Stage, evd: Fraction) -> str | None:
-    average = initial.market.average_price(initial.award)
+    average = initial.average_price
     if not book.target_kwh:
         return "no_target"
     if initial.award.total_kwh >= MET_FROM * book.target_kwh:

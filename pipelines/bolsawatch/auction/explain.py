@@ -16,7 +16,7 @@ from bolsawatch.auction.stages import Stage
 def binding_limits(stage: Stage) -> list[Notice]:
     """The limits that hold with equality."""
     market, award = stage.market, stage.award
-    average = market.average_price(award)
+    average = stage.average_price
     if average is None:
         return []
     limits = [Notice("average_cap", {"limit": average})] if average == market.average_cap else []
@@ -44,7 +44,7 @@ def why_lost(stage: Stage) -> dict[tuple[str, str], Notice]:
 
 
 def _losing_buys(stage: Stage) -> Iterator[tuple[Offer, Notice]]:
-    average = stage.market.average_price(stage.award)
+    average = stage.average_price
     cheapest = min((offer.price for offer in stage.market.sells), default=None)
     winners = _Winners(stage, stage.buys)
     for offer in stage.buys:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar, TypeVar
 
 from bolsawatch.names import name_key
 
 KWH_PER_MWH = 1000
 DEFAULT_BLOCKS = {"B1": tuple(range(1, 8)), "B2": tuple(range(8, 18)), "B3": tuple(range(18, 25))}
+_NO_ENERGY = Fraction(0)
 
 
 class LinkKind(StrEnum):
@@ -123,12 +125,12 @@ class Award:
     bought: Mapping[str, Fraction]
     sold: Mapping[str, Fraction]
 
-    @property
+    @cached_property
     def total_kwh(self) -> Fraction:
         return sum(self.sold.values(), Fraction(0))
 
     def kwh(self, offer: Offer) -> Fraction:
-        return (self.bought if offer.side == "buy" else self.sold).get(offer.id, Fraction(0))
+        return (self.bought if offer.side == "buy" else self.sold).get(offer.id, _NO_ENERGY)
 
 
 @dataclass(frozen=True)

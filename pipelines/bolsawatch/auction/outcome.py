@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from bolsawatch import __version__
 from bolsawatch.auction.book.files import BookFiles
@@ -55,7 +56,7 @@ class Outcome:
     def stages(self) -> list[Stage]:
         return [stage for stage in (self.initial, self.complement and self.complement.stage) if stage]
 
-    @property
+    @cached_property
     def warnings(self) -> list[Notice]:
         markets = [stage.market for stage in self.stages]
         markets = markets or [open_market(self.book, self.validation.buys, self.validation.sells)]

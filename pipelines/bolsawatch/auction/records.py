@@ -1,4 +1,4 @@
-"""An outcome as flat tables. The CSV files, the workbook and the warehouse all take their rows from here."""
+"""An outcome as flat tables, for the CSV files, the workbook and the warehouse. See also contract_tables."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -24,18 +24,6 @@ class OfferRow(NamedTuple):
     energy_kwh: Decimal
     result: str
     reason: Notice | None
-
-
-class ContractRow(NamedTuple):
-    stage: str
-    buy_offer_id: str
-    sell_offer_id: str
-    buyer: str
-    seller: str
-    block: str
-    block_kwh: Decimal
-    hourly_kwh: Decimal
-    price_cop_kwh: Decimal
 
 
 class BreachRow(NamedTuple):
@@ -77,14 +65,11 @@ class DpndRow(NamedTuple):
 
 def as_decimal(number: Fraction | int, places: int = 6) -> Decimal:
     """Truncated, and without trailing zeros. An award under a binding cap has no finite decimal form."""
-    scaled = int(number * 10**places)
+    numerator, denominator = number.as_integer_ratio()
+    scaled = abs(numerator) * 10**places // denominator * (-1 if numerator < 0 else 1)
     while places and scaled % 10 == 0:
         scaled, places = scaled // 10, places - 1
     return Decimal(f"{scaled}E-{places}")
-
-
-def from_hundredths(hundredths: int) -> Decimal:
-    return Decimal(hundredths).scaleb(-2)
 
 
 def offer_rows(outcome: Outcome) -> Iterator[OfferRow]:
@@ -122,16 +107,6 @@ def _offer_row(stage: Stage, offer: Offer, result: str, reason: Notice | None) -
     )  # fmt: skip
 
 
-def contract_rows(outcome: Outcome) -> Iterator[ContractRow]:
-    for stage in outcome.stages:
-        prices = {offer.id: from_hundredths(int(offer.price * 100)) for offer in stage.market.sells}
-        for buy, sell, block, hourly in stage.contracts:
-            yield ContractRow(
-                stage.name, buy.id, sell.id, buy.name, sell.name, sell.block,
-                from_hundredths(block), from_hundredths(hourly), prices[sell.id],
-            )  # fmt: skip
-
-
 def breach_rows(outcome: Outcome) -> Iterator[BreachRow]:
     for breach in outcome.validation.breaches:
         offer = breach.offer
@@ -146,15 +121,15 @@ def share_rows(outcome: Outcome) -> Iterator[ShareRow]:
 
 def stage_rows(outcome: Outcome) -> Iterator[StageRow]:
     for stage in outcome.stages:
-        average = stage.market.average_price(stage.award)
+        average = stage.average_price
         yield StageRow(
             stage=stage.name,
             energy_kwh=as_decimal(stage.award.total_kwh),
             average_price_cop_kwh=None if average is None else as_decimal(average),
             surplus_cop=as_decimal(stage.surplus),
-            contracts=len(stage.party_contracts),
-            block_leftover_kwh=as_decimal(stage.leftover.block_kwh),
-            hourly_leftover_kwh=as_decimal(stage.leftover.hourly_kwh),
+            contracts=stage.contracts.party_pairs,
+            block_leftover_kwh=as_decimal(stage.contracts.leftover.block_kwh),
+            hourly_leftover_kwh=as_decimal(stage.contracts.leftover.hourly_kwh),
             proof=stage.proof,
         )
 

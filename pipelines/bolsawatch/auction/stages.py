@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from bolsawatch.auction.contracts import Leftover, OfferContract, PartyContract, by_party, leftover, pro_rata
+from bolsawatch.auction.contracts import Contracts, pro_rata
 from bolsawatch.auction.market import Market
 from bolsawatch.auction.model import Award, Book, BuyOffer, Clearing
 
@@ -25,16 +25,12 @@ class Stage:
     proof: str
 
     @cached_property
-    def contracts(self) -> list[OfferContract]:
+    def average_price(self) -> Fraction | None:
+        return self.market.average_price(self.award)
+
+    @cached_property
+    def contracts(self) -> Contracts:
         return pro_rata(self.book, self.buys, self.market.sells, self.award)
-
-    @cached_property
-    def party_contracts(self) -> list[PartyContract]:
-        return list(by_party(self.book, self.contracts))
-
-    @cached_property
-    def leftover(self) -> Leftover:
-        return leftover(self.book, self.award, self.contracts)
 
 
 def run_stage(name: str, book: Book, market: Market, clear: ClearStage) -> Stage:

@@ -63,7 +63,7 @@ def clear_complementary_stage(home: Path, auction_id: str, time_limit_seconds: f
 
 def report(settings: Settings, auction_id: str) -> str:
     """Write the outputs, or the report of why there is no award, and return the report's path."""
-    outcome, folder = _recorded_outcome(settings.home, auction_id), _folder(settings.home, auction_id)
+    outcome, folder = _recorded_outcome(settings.home, auction_id), run.folder_in(settings.home, auction_id)
     result = run.publish(outcome, folder, settings.home, settings.language)
     print(printable(result.summary))
     return str(result.report)
@@ -71,7 +71,7 @@ def report(settings: Settings, auction_id: str) -> str:
 
 def mail_compliance(settings: Settings, auction_id: str) -> None:
     """Once for each auction and status, however often the DAG runs."""
-    outcome, folder = _recorded_outcome(settings.home, auction_id), _folder(settings.home, auction_id)
+    outcome, folder = _recorded_outcome(settings.home, auction_id), run.folder_in(settings.home, auction_id)
     language = settings.language
     title = phrase("auction.title", language, id=auction_id)
     mailing = sending.notify_compliance(
@@ -87,12 +87,8 @@ def mail_compliance(settings: Settings, auction_id: str) -> None:
         raise TemporaryError(" ".join(dict.fromkeys(str(message.detail) for message in mailing.failed)))
 
 
-def _folder(home: Path, auction_id: str) -> Path:
-    return home / "auctions" / auction_id
-
-
 def _path(home: Path, auction_id: str, name: str) -> Path:
-    return _folder(home, auction_id) / "work" / f"{name}.json"
+    return run.folder_in(home, auction_id) / "work" / f"{name}.json"
 
 
 def _write(home: Path, auction_id: str, name: str, content: object) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bolsawatch.cli.options import Home, Language
-from bolsawatch.cli.printing import say
+from bolsawatch.cli.printing import progress_bar, say
 from bolsawatch.errors import InputError, UsageError
 from bolsawatch.settings import load_settings
 
@@ -83,14 +83,16 @@ def clear(
 
     settings = load_settings(home, language=language)
     has_home = home or os.environ.get("BOLSAWATCH_HOME") or settings.home.is_dir()
-    summary, report, outcome = clear_book(
-        book,
-        out,
-        home=settings.home if has_home else None,
-        ignore_competition=ignore_competition,
-        time_limit_seconds=TIME_LIMIT_SECONDS if time_limit is None else time_limit,
-        language=settings.language,
-    )
+    with progress_bar(is_wanted=True) as progress:
+        summary, report, outcome = clear_book(
+            book,
+            out,
+            home=settings.home if has_home else None,
+            ignore_competition=ignore_competition,
+            time_limit_seconds=TIME_LIMIT_SECONDS if time_limit is None else time_limit,
+            language=settings.language,
+            progress=progress,
+        )
     for line in finding_lines(outcome):
         say(line)
     if not outcome.stages:

@@ -31,6 +31,8 @@ def write_book(
     seed: int = 2021,
     average_cap: int = 185,
     price_step: Decimal = _CENT,
+    buy_prices: tuple[int, int] = (130, 250),
+    demand_scale: float = 1,
 ) -> Path:
     """Write the book as a folder of CSV files. A coarse `price_step` makes ties common."""
     rng = random.Random(seed)
@@ -60,7 +62,8 @@ def write_book(
         projects.append((name, company, controller, capacity, energy, " ".join(dict.fromkeys(blocks))))
 
     retailers = [f"Comercializadora {_numbered(_BIRDS, n)}" for n in range((buy_offers + 1) // 2)]
-    typical = 170 * sell_offers / buy_offers  # MWh a day, so that demand is a little over half of supply.
+    # MWh a day. At a scale of 1, demand is a little over half of supply.
+    typical = 170 * demand_scale * sell_offers / buy_offers
 
     def buys(prefix: str, count: int, low: int, high: int) -> list[_Row]:
         names = [retailers[n % len(retailers)] for n in range(count)]
@@ -71,7 +74,7 @@ def write_book(
 
     folder.mkdir(parents=True, exist_ok=True)
     _write(folder / "ofertasVenta.csv", _SELL_HEADER, sells)
-    _write(folder / "ofertasCompra.csv", _BUY_HEADER, buys("C", buy_offers, 130, 250))
+    _write(folder / "ofertasCompra.csv", _BUY_HEADER, buys("C", buy_offers, *buy_prices))
     _write(folder / "ofertasCompraVoluntaria.csv", _BUY_HEADER, buys("D", buy_offers // 4, 180, 230))
     _write(folder / "proyectosGeneracion.csv", _PROJECT_HEADER, projects)
     _write(

@@ -1,18 +1,17 @@
 """The auction's CSV files, for scripts, and its workbook, for people."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import xlsxwriter
 
 from bolsawatch.auction import records
-from bolsawatch.auction.contracts import HOURS
+from bolsawatch.auction.contract_tables import HOUR_COLUMNS, LongTable, offer_contracts, party_contracts
 from bolsawatch.auction.outcome import Outcome
 from bolsawatch.reports.auction.text import competition_text, location_text, sentence, summary_lines
-from bolsawatch.reports.kit.csv_text import write_csv
+from bolsawatch.reports.kit.csv_text import csv_field
 from bolsawatch.reports.kit.phrases import phrase
 
 AWARD_TABLES = ("awards", "offers", "contracts", "contracts_by_hour", "stages", "dpnd")
@@ -22,28 +21,30 @@ _CODED_COLUMNS = ("stage", "side", "result", "proof")
 _SCRIPTS_ONLY = ("reason", "rule")
 _WIDTHS = {"explanation": 90, "proof": 70, "projects": 60, "location": 34}
 _NAME_COLUMNS = ("party", "buyer", "seller", "seller_group", "retailer")
-_HOUR_COLUMNS = {f"hour_{hour}_kwh": hour for hour in HOURS}
 
 
 class Table(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
+    @property
+    def length(self) -> int:
+        return len(self.rows)
 
-def tables(outcome: Outcome, language: str) -> dict[str, Table]:
+
+def tables(
+    outcome: Outcome, offers: Sequence[records.OfferRow], language: str
+) -> dict[str, Table | LongTable]:
     """By file name. With no award there is no table of awards: an empty one would read as no trade."""
-    offers = list(records.offer_rows(outcome))
-    found = {
+    found: dict[str, Table | LongTable] = {
         "awards": Table(
             ("stage", "side", "offer_id", "energy_kwh"),
             [(row.stage, row.side, row.offer_id, row.energy_kwh) for row in offers],
         ),
         "stages": Table(records.StageRow._fields, list(records.stage_rows(outcome))),
         "offers": _explained(records.OfferRow._fields, offers, language),
-        "contracts": Table(records.ContractRow._fields, list(records.contract_rows(outcome))),
-        "contracts_by_hour": Table(
-            ("stage", "buyer", "seller", "daily_kwh", *_HOUR_COLUMNS), list(_hourly_rows(outcome))
-        ),
+        "contracts": offer_contracts(outcome.stages),
+        "contracts_by_hour": party_contracts(outcome.stages),
         "dpnd": Table(records.DpndRow._fields, list(records.dpnd_rows(outcome))),
         "breaches": _explained(records.BreachRow._fields, records.breach_rows(outcome), language),
         "competition": Table(records.ShareRow._fields, list(records.share_rows(outcome))),
@@ -51,23 +52,24 @@ def tables(outcome: Outcome, language: str) -> dict[str, Table]:
     return {name: table for name, table in found.items() if outcome.stages or name not in AWARD_TABLES}
 
 
-def csv_file(table: Table) -> bytes:
-    """Plain UTF-8: a byte order mark would spoil the first column's name for a script."""
-
-    @lru_cache(maxsize=None, typed=True)  # Contracts repeat a few names in up to millions of cells.
-    def field(cell: object) -> str:
-        stream = io.StringIO()
-        write_csv(stream, [], [[cell, None]])
-        return stream.getvalue()[1:-2]
-
-    lines = [
-        ",".join([str(cell) if type(cell) is Decimal else field(cell) for cell in row])
-        for row in (table.columns, *table.rows)
-    ]
-    return "\n".join([*lines, ""]).encode()
+def write_table(stream: BinaryIO, table: Table | LongTable, wrote: Callable[[int], None]) -> None:
+    """CSV in plain UTF-8: a byte order mark would spoil the first column's name for a script."""
+    stream.write(_lines([table.columns]))
+    if isinstance(table, Table):
+        stream.write(_lines(table.rows))
+        wrote(table.length)
+        return
+    for batch in table.batches(csv_field):
+        batch.write_csv(stream, include_header=False, quote_style="never")
+        wrote(len(batch))
 
 
-def workbook(outcome: Outcome, by_name: Mapping[str, Table], language: str) -> bytes:
+def _lines(rows: Iterable[Sequence[Any]]) -> bytes:
+    fields = ([str(cell) if type(cell) is Decimal else csv_field(cell) for cell in row] for row in rows)
+    return "".join(",".join(row) + "\n" for row in fields).encode()
+
+
+def workbook(outcome: Outcome, by_name: Mapping[str, Table | LongTable], language: str) -> bytes:
     """Text goes in through `write_string` alone, so that no name can become a formula or a link."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
@@ -86,7 +88,7 @@ def workbook(outcome: Outcome, by_name: Mapping[str, Table], language: str) -> b
         for line, text in enumerate(dict.fromkeys(lines)):
             summary.write_string(line, 0, text)
         for name, table in by_name.items():
-            if table.rows and name != "awards":  # The sheet of offers holds the awards.
+            if table.length and name != "awards":  # The sheet of offers holds the awards.
                 _add_sheet(book, name, table, language)
     return stream.getvalue()
 
@@ -99,19 +101,13 @@ def _explained(columns: Sequence[str], rows: Iterable[Sequence[Any]], language: 
     return Table((*columns, "explanation"), worded)
 
 
-def _hourly_rows(outcome: Outcome) -> Iterator[Sequence[Any]]:
-    for stage in outcome.stages:
-        for contract in stage.party_contracts:
-            hundredths = (sum(contract.hourly_hundredths), *contract.hourly_hundredths)
-            kwh = {each: records.from_hundredths(each) for each in set(hundredths)}
-            yield stage.name, contract.buyer, contract.seller, *map(kwh.get, hundredths)
-
-
-def _add_sheet(book: Any, name: str, table: Table, language: str) -> None:
+def _add_sheet(book: Any, name: str, table: Table | LongTable, language: str) -> None:
     sheet = book.add_worksheet(phrase(f"auction.table.{name}", language))
-    if len(table.rows) > _MOST_SHEET_ROWS:
+    if table.length > _MOST_SHEET_ROWS:
         sheet.write_string(0, 0, phrase("auction.too_long", language, file=f"{name}.csv"))
         return
+    if isinstance(table, LongTable):
+        table = Table(table.columns, [row for batch in table.batches(str) for row in batch.rows()])
     heading = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "top"}
     left = {"align": "left", "indent": 1}  # Keeps a text clear of the number before it.
     words, over_words = book.add_format(left), book.add_format(heading | left)
@@ -120,7 +116,7 @@ def _add_sheet(book: Any, name: str, table: Table, language: str) -> None:
     amount, percent = book.add_format({"num_format": "#,##0.00"}), book.add_format({"num_format": "0.00%"})
     shown = [(n, column) for n, column in enumerate(table.columns) if column not in _SCRIPTS_ONLY]
     for place, (n, column) in enumerate(shown):
-        hour = _HOUR_COLUMNS.get(column)
+        hour = HOUR_COLUMNS.get(column)
         title = phrase(f"auction.column.{'hour' if hour else column}", language, n=hour)
         is_number = any(type(row[n]) in (Decimal, int) for row in table.rows)
         sheet.write_string(0, place, title, over_numbers if is_number else over_words)
