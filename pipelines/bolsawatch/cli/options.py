@@ -20,6 +20,11 @@ def _parse_day(text: str) -> date:
     return day
 
 
+def day_option(about: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(parser=_parse_day, metavar="YYYY-MM-DD", help=about)
+    return option
+
+
 Home = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Holds the settings and all data. Default: ./bolsawatch-home."),
@@ -36,15 +41,8 @@ Sources = Annotated[
         help="Where XM's files are. Repeat it for fallbacks.",
     ),
 ]
-Day = Annotated[
-    date | None,
-    typer.Option(
-        parser=_parse_day, metavar="YYYY-MM-DD", help="Operating day. Default: yesterday in Bogotá."
-    ),
-]
-To = Annotated[
-    date | None, typer.Option(parser=_parse_day, metavar="YYYY-MM-DD", help="Last day of a range.")
-]
+Day = Annotated[date | None, day_option("Operating day. Default: yesterday in Bogotá.")]
+To = Annotated[date | None, day_option("Last day of a range.")]
 Language = Annotated[str | None, typer.Option(metavar="en|es", help="Default: the language setting.")]
 
 
