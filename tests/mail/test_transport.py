@@ -80,3 +80,20 @@ def test_bad_settings_are_refused_before_any_connection(url, sender, said):
     with pytest.raises(InputError, match=said) as error:
         mailer(url, mail_from=sender)
     assert "s3cret" not in str(error.value)
+
+
+def test_a_refused_login_quotes_the_server_and_names_the_cure(tmp_path):
+    with MailServer(tmp_path).running() as server:
+        for reply, cure in [
+            ("550 5.7.30 Basic authentication is not supported", "Log in with OAuth 2"),
+            ("535 5.7.139 Unsuccessful, basic authentication is disabled", "Log in with OAuth 2"),
+            ("535 5.7.139 Unsuccessful, locked by the security defaults policy", "Log in with OAuth 2"),
+            ("535 5.7.139 Unsuccessful, SmtpClientAuthentication is disabled", "Set-CASMailbox"),
+            ("535 5.7.139 Unsuccessful, the user credentials were incorrect", "Check the user"),
+            ("534 5.7.9 Application-specific password required", "wants an app password"),
+            (f"535 5.7.8 {PASSWORD} is wrong", "Check the user"),
+        ]:
+            server.login_reply = reply
+            with mailer(server.url) as client, pytest.raises(InputError, match=cure) as error:
+                client.probe()
+            assert f"({reply.replace(PASSWORD, '***')})" in str(error.value)

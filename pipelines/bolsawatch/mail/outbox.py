@@ -5,6 +5,7 @@ afterwards, so a kill or a busy warehouse cannot make a sent message look unsent
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
@@ -12,13 +13,21 @@ from typing import NamedTuple
 
 from bolsawatch import clock, durable
 from bolsawatch.errors import BolsawatchError
-from bolsawatch.mail.transport import Mailer, UnconfirmedError
+from bolsawatch.mail.transport import Mailer, UndeliveredError
 from bolsawatch.warehouse import archive, publish
 from bolsawatch.warehouse.database import Connection, Row, append, rows
 
 
+class Topic(NamedTuple):
+    """What a recipient hears of once, and again only to correct it."""
+
+    name: str
+    day: date | None = None
+    revision: int | None = None
+
+
 class Message(NamedTuple):
-    """A row of the `outbox` view."""
+    """A row of the `outbox` view, and its topics."""
 
     message_number: int
     message_id: str
@@ -35,6 +44,9 @@ class Message(NamedTuple):
     status: str = "pending"
     may_have_arrived: bool = False
     detail: str | None = None
+    attempts: int = 0
+    is_held: bool = False
+    topics: tuple[Topic, ...] = ()
 
     @property
     def is_undelivered(self) -> bool:
@@ -42,11 +54,12 @@ class Message(NamedTuple):
 
 
 _STORED = Message._fields[: Message._fields.index("status")]
+_VIEWED = Message._fields[: Message._fields.index("topics")]
 
 
 def messages(connection: Connection, home: Path) -> list[Message]:
     """Every message, oldest first, with the receipts that a killed sender left."""
-    found = rows(connection, f"SELECT {', '.join(Message._fields)} FROM outbox ORDER BY message_number")
+    found = rows(connection, f"SELECT {', '.join(_VIEWED)} FROM outbox ORDER BY message_number")
     by_number = {row["message_number"]: row for row in found}
     for receipt in _receipts(home).values():
         row = by_number.get(receipt["message_number"])
@@ -54,18 +67,41 @@ def messages(connection: Connection, home: Path) -> list[Message]:
             row["may_have_arrived"] = True
             if receipt["outcome"] == "sent":
                 row["status"] = "sent"
+    several = defaultdict(list)
+    query = "SELECT message_number, topic, operating_day, revision FROM store.message_topic ORDER BY ALL"
+    for number, *topic in connection.execute(query).fetchall():
+        several[number].append(Topic(*topic))
+    for number, row in by_number.items():
+        row["topics"] = tuple(several[number] or [Topic(row["topic"], row["operating_day"], row["revision"])])
     return [Message(**row) for row in found]
+
+
+def held_numbers(connection: Connection) -> set[int]:
+    return {
+        row["message_number"] for row in rows(connection, "SELECT message_number FROM outbox WHERE is_held")
+    }
 
 
 def add(connection: Connection, home: Path, drafts: Sequence[tuple[Message, bytes]]) -> list[Message]:
     added = [message._replace(sha256=archive.put(home, data)) for message, data in drafts]
     stored = [{name: getattr(m, name) for name in _STORED} | {"composed_at": clock.now()} for m in added]
     append(connection, "store.message", stored)
+    topics = [
+        {"message_number": m.message_number, "topic": name, "operating_day": day, "revision": revision}
+        for m in added
+        if len(m.topics) > 1
+        for name, day, revision in m.topics
+    ]
+    append(connection, "store.message_topic", topics)
     return added
 
 
 def cancel(connection: Connection, stale: Sequence[Message]) -> None:
     append(connection, "store.delivery", [_receipt(m, clock.now(), "cancelled", m.detail) for m in stale])
+
+
+def release(connection: Connection, held: Sequence[Message]) -> None:
+    append(connection, "store.delivery", [_receipt(m, clock.now(), "released", None) for m in held])
 
 
 def deliver(home: Path, mailer: Mailer, message: Message) -> Message:
@@ -81,10 +117,10 @@ def deliver(home: Path, mailer: Mailer, message: Message) -> Message:
     try:
         data = archive.get(home, message.sha256)
         mailer.connect()
-        note("unconfirmed", "bolsawatch was stopped while sending it.")
+        note("unconfirmed", "bolsawatch was stopped while sending it. It may have arrived.")
         mailer.send(message.email, data)
     except BolsawatchError as error:
-        note("unconfirmed" if isinstance(error, UnconfirmedError) else "failed", str(error))
+        note(error.outcome if isinstance(error, UndeliveredError) else "failed", str(error))
         return message._replace(status="failed", detail=str(error))
     note("sent", None)
     return message._replace(status="sent", may_have_arrived=True, detail=None)
