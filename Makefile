@@ -7,8 +7,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -r r
 demo: .venv/.base
 	@$(BIN)/bolsawatch demo
 
+# Many tests start a process, which is three times as slow without bytecode.
 test: .venv/.test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: dev
 	$(BIN)/ruff check .
