@@ -117,12 +117,21 @@ def test_a_column_that_is_not_known_is_flagged(table, text, column):
 def test_a_sheet_or_file_that_is_not_known_is_flagged(tmp_path):
     sheets = {"compradores": as_rows(BUYS), "vendedores": as_rows(SELLS), "Topes": [[200]], "Hoja1": []}
     (tmp_path / "libro.xlsx").write_bytes(workbook(**sheets))
-    for name in ("control.csv", "parametros.json", "README.md"):
+    for name in ("viejo", "vacio"):
+        (tmp_path / name).mkdir()
+    for name in (
+        "control.csv",
+        "parametros.json",
+        "README.md",
+        "viejo/parametros.csv",
+        "Thumbs.db",
+        ".DS_Store",
+    ):
         (tmp_path / name).write_text("x")
     files = read_book_files(tmp_path)
     [notice] = parse_book(files, unread_files(tmp_path, files)).notices
     assert notice.code == "ignored_tables"
-    assert notice.facts["names"] == ["control.csv", "parametros.json", "Topes"]
+    assert notice.facts["names"] == ["README.md", "control.csv", "parametros.json", "viejo/", "Topes"]
 
 
 def test_names_made_like_the_published_ones_are_read_in_their_own_unit():

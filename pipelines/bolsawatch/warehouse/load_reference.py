@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from bolsawatch import clock
 from bolsawatch.errors import InputError
 from bolsawatch.formats.reference import own_figures
-from bolsawatch.formats.reference.files import name_in, survey, unread_advice
+from bolsawatch.formats.reference.files import survey, unread_advice
 from bolsawatch.formats.reference.folder import (
     Identity,
     Loaded,
@@ -22,8 +22,9 @@ from bolsawatch.formats.reference.folder import (
     table_files,
 )
 from bolsawatch.formats.reference.records import BUILT_IN_PLANTS
-from bolsawatch.formats.tables.folders import SPREADSHEETS, suffix
-from bolsawatch.formats.tables.reader import Facts, raise_problems
+from bolsawatch.formats.tables.folders import SPREADSHEETS, legible, name_in, suffix
+from bolsawatch.formats.tables.reader import raise_problems
+from bolsawatch.formats.tables.style import Facts
 from bolsawatch.warehouse import archive
 from bolsawatch.warehouse.database import Connection, Row, append, frame, next_id, rows
 
@@ -180,7 +181,7 @@ def _record(connection: Connection, files: dict[int, TableFile]) -> None:
             "name": file.name,
             "sha256": file.sha256,
             "size_bytes": len(file.data),
-            "origin": "bolsawatch" if file.table == "built_in" else _storable(str(file.path)),
+            "origin": "bolsawatch" if file.table == "built_in" else legible(str(file.path)),
             "first_seen_at": now,
             "problem": file.problem,
         }
@@ -204,10 +205,6 @@ def _record(connection: Connection, files: dict[int, TableFile]) -> None:
     ]
     append(connection, "store.unread", unread)
     _append_rows(connection, {file_id: (file.table, file.rows) for file_id, file in sound.items()})
-
-
-def _storable(text: str) -> str:
-    return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _unread_parts(file: TableFile) -> Iterator[tuple[str | None, str | None]]:

@@ -28,7 +28,7 @@ CREATE TABLE store.unread (
     sheet_name VARCHAR
 );
 
--- How a reference file was read. The facts are `.`, `,`, `day_first` and `month_first`, with spaces between.
+-- How a reference file was read. Each column lists facts of style, such as `,` for a decimal comma or `day_first`.
 -- Files that were loaded under schema 1 have no row.
 CREATE TABLE store.reading (
     file_id INTEGER NOT NULL,

@@ -1,24 +1,47 @@
 """From a path to the book's bytes, and from those to its tables."""
 
 import difflib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from itertools import islice
-from pathlib import Path, PurePath
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
-from bolsawatch.auction.book.layout import COLUMNS, GUIDE_SHEET, TABLES
+from bolsawatch.auction.book.layout import COLUMNS, GUIDE_SHEET, MOST_ROWS, TABLES
+from bolsawatch.auction.book.values import noting
 from bolsawatch.auction.model import Notice
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import as_text
-from bolsawatch.formats.tables.reader import Sheet, header_key, read_file, read_sheets
-from bolsawatch.formats.tables.sheets import SEPARATORS, read_csv
+from bolsawatch.formats.tables.folders import (
+    READABLE,
+    WORKBOOKS,
+    bare_name,
+    entries,
+    name_in,
+    suffix,
+    unread_among,
+)
+from bolsawatch.formats.tables.reader import (
+    Sheet,
+    Table,
+    find_table,
+    header_key,
+    read_file,
+    read_sheets,
+)
+from bolsawatch.formats.tables.style import Facts, marks_among
 
 BookFiles = Mapping[str, bytes]
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls")
-_TEXTS = (".csv", ".tsv", ".txt")
 _TABLE_OF = {header_key(spelling): table for table, spellings in TABLES.items() for spelling in spellings}
 _SPELLED = {header_key(spelling): spelling for spellings in TABLES.values() for spelling in spellings}
+
+
+class BookTables(NamedTuple):
+    tables: dict[str, Table]
+    unreadable: dict[str, list[str]]  # The problems of each table that could not be opened.
+    upme: Sheet | None  # UPME's control sheet, whose figures are in no table.
+    marks: Facts  # The decimal marks that the whole book proves.
+    other_sheets: list[str]
+    ignored_columns: list[Notice]
 
 
 def read_book_files(path: Path) -> BookFiles:
@@ -27,29 +50,47 @@ def read_book_files(path: Path) -> BookFiles:
         raise InputError(f"{path} does not exist. Give a workbook, or a folder of CSV files.")
     if not path.is_dir():
         return {path.name: read_file(path)}
-    found = _files_in(path)
-    workbooks = [p for p in found if p.suffix.lower() in _WORKBOOKS]
-    texts = [p for p in found if p.suffix.lower() in _TEXTS]
-    tables = [p for p in texts + workbooks if _nearest_table(_stem(p.name))]
+    found = [p for p in entries(path) if suffix(p) in (*READABLE, ".xls") and not p.is_dir()]
+    workbooks = [p for p in found if suffix(p) in (*WORKBOOKS, ".xls")]
+    tables = [p for p in found if _nearest_table(bare_name(p.name))]
     return {p.name: read_file(p) for p in tables or (workbooks if len(workbooks) == 1 else [])}
 
 
 def unread_files(path: Path, files: BookFiles) -> list[str]:
-    """A folder's other files that may hold a table, under a name or in a format that we do not know."""
-    others = [p for p in _files_in(path) if p.name not in files] if path.is_dir() else []
-    table_formats = (*_TEXTS, *_WORKBOOKS, ".xlsb", ".ods")
-    return [p.name for p in others if p.suffix.lower() in table_formats or _nearest_table(_stem(p.name))]
+    """A folder's other files and its subfolders, any of which may hold a table."""
+    others = [p for p in entries(path) if p.name not in files] if path.is_dir() else []
+    return [name_in(path, p) for p in unread_among(others)]
 
 
-def find_sheets(files: BookFiles) -> tuple[dict[str, Sheet], list[str]]:
+def open_tables(files: BookFiles) -> BookTables:
+    """A table that does not show its own decimal mark is read with the one that the others prove."""
+    sheets, other_sheets = _find_sheets(files)
+    tables, unreadable = {}, dict[str, list[str]]()
+    for name in (name for name in COLUMNS if name in sheets):
+        with noting(unreadable.setdefault(name, [])):
+            tables[name] = find_table(sheets[name], COLUMNS[name], MOST_ROWS[name])
+    facts = frozenset[str]().union(*(table.proves for table in tables.values()))
+    # A minimum or a controller under a name that we do not know would otherwise be lost without a word.
+    ignored = [
+        Notice(
+            "ignored_columns", {"name": sheets[name].name, "names": [c.name for c in table.ignored_columns]}
+        )
+        for name, table in tables.items()
+        if table.ignored_columns
+    ]
+    tables = {name: table.given(facts) for name, table in tables.items()}
+    return BookTables(tables, unreadable, sheets.get("upme"), marks_among(facts), other_sheets, ignored)
+
+
+def _find_sheets(files: BookFiles) -> tuple[dict[str, Sheet], list[str]]:
     """The sheet of each table that the book has, and the names of the other sheets that hold something."""
     found: dict[str, Sheet] = {}
     others = []
     for file, data in files.items():
-        sheets = read_sheets(file, data)
-        named = [(_stem(file) if sheet.separator else sheet.name, sheet) for sheet in sheets]
+        sheets = read_sheets(file, data, partial(_most_rows, file))
+        named = [(bare_name(file) if sheet.separator else sheet.name, sheet) for sheet in sheets]
         if not any(header_key(name) in _TABLE_OF for name, _ in named):  # One table, saved as a workbook.
-            named += [(_stem(file), sheet) for sheet in sheets if sheet.rows and not sheet.is_hidden][:1]
+            named += [(bare_name(file), sheet) for sheet in sheets if sheet.rows and not sheet.is_hidden][:1]
         for name, sheet in named:
             table = _TABLE_OF.get(header_key(name))
             if table in found:
@@ -70,40 +111,9 @@ def find_sheets(files: BookFiles) -> tuple[dict[str, Sheet], list[str]]:
     return found, others
 
 
-def ignored_columns(sheets: Mapping[str, Sheet]) -> Iterator[Notice]:
-    """A minimum or a controller under a name that we do not know would otherwise be lost without a word."""
-    for table, columns in COLUMNS.items():
-        if table in sheets:
-            known = {header_key(spelling) for c in columns for spelling in (c.name, *c.spellings)}
-            header = max(
-                _top_rows(sheets[table]),
-                key=lambda row: len(known.intersection(map(header_key, row))),
-                default=[],
-            )
-            if unknown := [name for name in header if header_key(name) not in known]:
-                yield Notice("ignored_columns", {"name": sheets[table].name, "names": unknown})
-
-
-def _top_rows(sheet: Sheet) -> Iterator[Sequence[str]]:
-    """A CSV file's under every separator, since titles can mislead the guess at it."""
-    splits = [sheet]
-    for separator in SEPARATORS if sheet.separator else "":
-        with suppress(InputError):
-            splits.append(read_csv(sheet.file, sheet.name, sheet.csv_text[:10_000], separator))
-    for split in splits:
-        yield from ([as_text(cell) for cell in row if cell] for row in islice(split.rows.values(), 50))
-
-
-def _files_in(folder: Path) -> list[Path]:
-    try:
-        return sorted(p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$")))
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
-
-
-def _stem(file: str) -> str:
-    """Windows hides extensions, so people end up with compradores.csv.csv."""
-    return PurePath(file).stem.removesuffix(".csv")
+def _most_rows(file: str, sheet: str) -> int | None:
+    table = _TABLE_OF.get(header_key(sheet)) or _TABLE_OF.get(header_key(bare_name(file)))
+    return MOST_ROWS.get(table or "")
 
 
 def _nearest_table(name: str) -> str | None:

@@ -19,6 +19,15 @@ TABLES = {
     "voluntary_buys": ("ofertasCompraVoluntaria", "compradoresVoluntarios", "compradoresII"),
     "upme": ("EJECUTAR",),
 }
+MOST_ROWS = {
+    "buys": MAX_BUY_OFFERS,
+    "voluntary_buys": MAX_BUY_OFFERS,
+    "sells": MAX_SELL_OFFERS,
+    "projects": MAX_PARTIES,
+    "retailers": MAX_PARTIES,
+    "parameters": 100,
+    "blocks": 100,
+}
 
 
 def _text(name: str, *spellings: str, required: bool = False) -> Column:

@@ -1,7 +1,8 @@
 """The offers' tables. What cannot be read stops the book; what breaks a rule is left for validation."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,7 +12,6 @@ from bolsawatch.auction.book.parameters import Blocks
 from bolsawatch.auction.book.values import (
     block_name,
     is_nothing,
-    limit_rows,
     noting,
     number,
     text,
@@ -20,17 +20,16 @@ from bolsawatch.auction.book.values import (
 )
 from bolsawatch.auction.model import KWH_PER_MWH, BuyOffer, Link, LinkKind, Notice, Offer, SellOffer
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.reader import Column, Row, Sheet, Table, find_table
+from bolsawatch.formats.tables.cells import values_of
+from bolsawatch.formats.tables.reader import Column, Row, Table
 from bolsawatch.names import name_key
 
 _MAX_ARRIVAL = 10**7
 
 
-def read_buys(sheet: Sheet, problems: list[str]) -> tuple[BuyOffer, ...]:
+def read_buys(table: Table, problems: list[str]) -> tuple[BuyOffer, ...]:
     offers = []
     with noting(problems):
-        table = find_table(sheet, layout.BUY_COLUMNS)
-        limit_rows(table, layout.MAX_BUY_OFFERS)
         unit = _unit(table, layout.BUY_COLUMNS)
         unit_kwh = Fraction(KWH_PER_MWH if unit == "mwh" else 1)
         for row, common in _offer_rows(table, problems):
@@ -41,12 +40,10 @@ def read_buys(sheet: Sheet, problems: list[str]) -> tuple[BuyOffer, ...]:
 
 
 def read_sells(
-    sheet: Sheet, blocks: Blocks, packet_mwh: Fraction | None, problems: list[str]
+    table: Table, blocks: Blocks, packet_mwh: Fraction | None, problems: list[str]
 ) -> tuple[SellOffer, ...]:
     offers = []
     with noting(problems):
-        table = find_table(sheet, layout.SELL_COLUMNS)
-        limit_rows(table, layout.MAX_SELL_OFFERS)
         unit = _unit(table, layout.SELL_COLUMNS)
         hourly_mwh = packet_mwh if unit == "packets" else Fraction(1)
         if hourly_mwh is None:
@@ -55,8 +52,7 @@ def read_sells(
                 "Add tamanoPaquete_MWh to parametros, or fill cell I10 of EJECUTAR."
             )
         rows = _offer_rows(table, problems)
-        typed_ids = {name_key(row.text("id")) for row in table.rows}
-        ids = {name_key(common["id"]): common["id"] for _, common in rows}
+        ids = _Ids(row.text("id") for row in table.rows)
         for row, common in rows:
             with noting(problems):
                 block = block_name(text(row, "block"))
@@ -74,11 +70,8 @@ def read_sells(
                     )
                 )
         # A row that could not be read has its own error. A link to it is not a second one.
-        unread = typed_ids - {name_key(offer.id) for offer in offers}
-        offers = [
-            replace(o, links=tuple(link for link in o.links if name_key(link.target) not in unread))
-            for o in offers
-        ]
+        if unread := ids.typed - {offer.id for offer in offers}:
+            offers = [replace(o, links=tuple(k for k in o.links if k.target not in unread)) for o in offers]
     return tuple(offers)
 
 
@@ -121,10 +114,37 @@ def _offer_rows(table: Table, problems: list[str]) -> list[tuple[Row, dict[str, 
     return found
 
 
-def _links(row: Row, ids: Mapping[str, str]) -> tuple[Link, ...]:
-    typed = {kind: row.text(kind.value) for kind in LinkKind}
-    return tuple(
-        Link(kind, ids.get(name_key(target), target))
-        for kind, target in typed.items()
-        if name_key(target) in ids or not is_nothing(target)
-    )
+class _Ids:
+    """The ids of a table's offers, and which of them a link means."""
+
+    def __init__(self, typed: Iterable[str]) -> None:
+        ids = [id_ for id_ in typed if id_]
+        self.typed = set(ids)
+        self._by_key = {name_key(id_): id_ for id_ in reversed(ids)}
+        self._alike: dict[Hashable, set[str]] = defaultdict(set)
+        for id_ in self._by_key.values():
+            for form in self._forms(id_):
+                self._alike[form].add(id_)
+
+    def meant_by(self, link: str) -> list[str]:
+        """The id that is spelled so, or else those that a spreadsheet could have rewritten into it."""
+        if name_key(link) in self._by_key:
+            return [self._by_key[name_key(link)]]
+        return sorted({id_ for form in self._forms(link) for id_ in self._alike.get(form, ())})
+
+    @staticmethod
+    def _forms(text: str) -> Iterable[Hashable]:
+        """007 and 7, 1.10 and 1,1, 1.001 and 1001; and V-1 with any sort of dash."""
+        return values_of(text) or [re.sub("[\u2010-\u2015\u2212]", "-", name_key(text))]
+
+
+def _links(row: Row, ids: _Ids) -> tuple[Link, ...]:
+    links = []
+    for kind in LinkKind:
+        if typed := row.text(kind.value):
+            targets = ids.meant_by(typed)
+            if len(targets) > 1:
+                raise row.error(kind.value, f"can mean {' or '.join(targets)}. Write it as its ID_oferta is.")
+            if targets or not is_nothing(typed):
+                links.append(Link(kind, targets[0] if targets else typed))
+    return tuple(links)

@@ -5,21 +5,26 @@ from fractions import Fraction
 from itertools import accumulate
 
 from bolsawatch.auction.book import layout
+from bolsawatch.auction.book.files import BookTables
 from bolsawatch.auction.book.values import block_name, noting, number, text, whole_number
 from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.reader import Sheet, find_table, header_key
+from bolsawatch.formats.tables.cells import as_text
+from bolsawatch.formats.tables.header import ABOVE_THE_HEADER
+from bolsawatch.formats.tables.reader import Table, header_key
+from bolsawatch.formats.tables.sheets import is_comment
 
 Blocks = Mapping[str, tuple[int, ...]]
 
 _NAMES = {header_key(s): name for name, spellings in layout.PARAMETERS.items() for s in spellings}
 
 
-def read_parameters(sheets: Mapping[str, Sheet], problems: list[str]) -> dict[str, Fraction]:
+def read_parameters(book: BookTables, problems: list[str]) -> dict[str, Fraction]:
     """From the parameters' table and from UPME's control sheet. An empty value counts as not given."""
     values: dict[str, Fraction] = {}
     places: dict[str, str] = {}
-    for name, value, where in (*_listed(sheets, problems), *_in_upme_cells(sheets, problems)):
+    listed = _listed(book.tables["parameters"], problems) if "parameters" in book.tables else ()
+    for name, value, where in (*listed, *_in_upme_cells(book, problems)):
         label = layout.PARAMETERS[name][0]
         if demand := _unmet_demand(name, value):
             problems.append(f"{where}: {label} must be {demand}, or empty.")
@@ -29,29 +34,29 @@ def read_parameters(sheets: Mapping[str, Sheet], problems: list[str]) -> dict[st
     return values
 
 
-def _listed(sheets: Mapping[str, Sheet], problems: list[str]) -> Iterator[tuple[str, Fraction, str]]:
-    if "parameters" not in sheets:
-        return
-    with noting(problems):
-        for row in find_table(sheets["parameters"], layout.PARAMETER_COLUMNS).rows:
-            with noting(problems):
-                name = _NAMES.get(header_key(text(row, "name")))
-                if name is None:
-                    known = ", ".join(spellings[0] for spellings in layout.PARAMETERS.values())
-                    raise row.error("name", f"is not a parameter. Use one of {known}, or delete the row.")
-                if row.number("value") is None:
-                    continue
-                if name == "target_kwh":
-                    yield "target_mwh", number(row, "value") / KWH_PER_MWH, row.where
-                else:
-                    yield name, number(row, "value"), row.where
+def _listed(table: Table, problems: list[str]) -> Iterator[tuple[str, Fraction, str]]:
+    for line, cells in table.titles.items():
+        if not is_comment(cells) and any(header_key(as_text(cell)) in _NAMES for cell in cells):
+            problems.append(f"{table.where}, line {line}: {ABOVE_THE_HEADER}")
+    for row in table.rows:
+        with noting(problems):
+            name = _NAMES.get(header_key(text(row, "name")))
+            if name is None:
+                known = ", ".join(spellings[0] for spellings in layout.PARAMETERS.values())
+                raise row.error("name", f"is not a parameter. Use one of {known}, or delete the row.")
+            if row.number("value") is None:
+                continue
+            if name == "target_kwh":
+                yield "target_mwh", number(row, "value") / KWH_PER_MWH, row.where
+            else:
+                yield name, number(row, "value"), row.where
 
 
-def _in_upme_cells(sheets: Mapping[str, Sheet], problems: list[str]) -> Iterator[tuple[str, Fraction, str]]:
+def _in_upme_cells(book: BookTables, problems: list[str]) -> Iterator[tuple[str, Fraction, str]]:
     for name, cell in layout.UPME_CELLS.items():
         with noting(problems):
-            if "upme" in sheets and (value := sheets["upme"].number(cell)) is not None:
-                yield name, Fraction(value), f"{sheets['upme'].where}, cell {cell}"
+            if book.upme and (value := book.upme.number(cell, book.marks)) is not None:
+                yield name, Fraction(value), f"{book.upme.where}, cell {cell}"
 
 
 def _unmet_demand(name: str, value: Fraction) -> str | None:
@@ -66,28 +71,28 @@ def _unmet_demand(name: str, value: Fraction) -> str | None:
     return None if is_price else "a price above zero, with at most two decimals"
 
 
-def read_blocks(sheets: Mapping[str, Sheet], parameters: Mapping[str, Fraction]) -> Blocks:
+def read_blocks(tables: Mapping[str, Table], parameters: Mapping[str, Fraction]) -> Blocks:
     """Each block's hours, from its table, else from the parameters, else 7, 10 and 7."""
     stated = {block: int(parameters[block]) for block in DEFAULT_BLOCKS if block in parameters}
-    if "blocks" in sheets and (blocks := _tabled_blocks(sheets["blocks"])):
+    if "blocks" in tables and (blocks := _tabled_blocks(tables["blocks"])):
         if any(len(blocks.get(block, ())) != hours for block, hours in stated.items()):
             raise InputError(
-                f"{sheets['blocks'].where} and {sheets['parameters'].where} give the blocks "
+                f"{tables['blocks'].where} and {tables['parameters'].where} give the blocks "
                 "different hours. Keep one."
             )
         return blocks
     lengths = [stated.get(block, len(hours)) for block, hours in DEFAULT_BLOCKS.items()]
     if sum(lengths) != 24:
         raise InputError(
-            f"{sheets['parameters'].where}: horasB1, horasB2 and horasB3 come to {sum(lengths)} hours. "
+            f"{tables['parameters'].where}: horasB1, horasB2 and horasB3 come to {sum(lengths)} hours. "
             "Give all three, so that they come to 24."
         )
     spans = zip(DEFAULT_BLOCKS, lengths, accumulate(lengths), strict=True)
     return {block: tuple(range(last - length + 1, last + 1)) for block, length, last in spans}
 
 
-def _tabled_blocks(sheet: Sheet) -> Blocks:
-    rows = find_table(sheet, layout.BLOCK_COLUMNS).rows
+def _tabled_blocks(table: Table) -> Blocks:
+    rows = table.rows
     blocks = {
         block_name(text(row, "block")): tuple(
             range(whole_number(row, "first_hour", 24), whole_number(row, "last_hour", 24) + 1)
@@ -97,7 +102,7 @@ def _tabled_blocks(sheet: Sheet) -> Blocks:
     covered = sorted(hour for hours in blocks.values() for hour in hours)
     if rows and (covered != list(range(1, 25)) or len(blocks) < len(rows) or not all(blocks.values())):
         raise InputError(
-            f"{sheet.where}: the blocks must cover hours 1 to 24 once each. "
+            f"{table.where}: the blocks must cover hours 1 to 24 once each. "
             "Give each block one row, with its first hour in pi and its last in pf."
         )
     return dict(sorted(blocks.items(), key=lambda block: block[1]))

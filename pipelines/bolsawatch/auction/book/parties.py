@@ -1,43 +1,37 @@
 """The prequalified projects and retailers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.parameters import Blocks
-from bolsawatch.auction.book.values import amount, block_name, is_nothing, limit_rows, noting, unique_key
+from bolsawatch.auction.book.values import amount, block_name, is_nothing, noting, unique_key
 from bolsawatch.auction.model import KWH_PER_MWH, Project, Retailer
-from bolsawatch.formats.tables.reader import Column, Row, Sheet, find_table, header_key
+from bolsawatch.formats.tables.reader import Row, Table, header_key
 
 _Party = TypeVar("_Party")
 _TOTAL = re.compile("(GRAN|GRAND|SUB)?(TOTAL|TOTALES|SUMA)(GENERAL|TOTAL|PROYECTOS|COMERCIALIZADORES)?")
 
 
-def read_projects(sheet: Sheet | None, blocks: Blocks, problems: list[str]) -> dict[str, Project]:
-    return _read_parties(sheet, layout.PROJECT_COLUMNS, lambda row: _project(row, blocks), problems)
+def read_projects(table: Table | None, blocks: Blocks, problems: list[str]) -> dict[str, Project]:
+    return _read_parties(table, lambda row: _project(row, blocks), problems)
 
 
-def read_retailers(sheet: Sheet | None, problems: list[str]) -> dict[str, Retailer]:
-    return _read_parties(sheet, layout.RETAILER_COLUMNS, _retailer, problems)
+def read_retailers(table: Table | None, problems: list[str]) -> dict[str, Retailer]:
+    return _read_parties(table, _retailer, problems)
 
 
 def _read_parties(
-    sheet: Sheet | None, columns: Sequence[Column], read: Callable[[Row], _Party], problems: list[str]
+    table: Table | None, read: Callable[[Row], _Party], problems: list[str]
 ) -> dict[str, _Party]:
     parties: dict[str, _Party] = {}
-    if sheet is None:
-        return parties
-    with noting(problems):
-        table = find_table(sheet, columns)
-        limit_rows(table, layout.MAX_PARTIES)
-        lines: dict[str, int] = {}
-        for row in table.rows:
-            with noting(problems):
-                if _TOTAL.fullmatch(header_key(row.text("name"))):  # It would halve everyone's share.
-                    raise row.error("name", "looks like a row of totals. Delete it.")
-                parties[unique_key(row, "name", lines)] = read(row)
+    lines: dict[str, int] = {}
+    for row in table.rows if table else ():
+        with noting(problems):
+            if _TOTAL.fullmatch(header_key(row.text("name"))):  # It would halve everyone's share.
+                raise row.error("name", "looks like a row of totals. Delete it.")
+            parties[unique_key(row, "name", lines)] = read(row)
     return parties
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from bolsawatch.auction.book.files import BookFiles, find_sheets, ignored_columns
+from bolsawatch.auction.book.files import BookFiles, open_tables
 from bolsawatch.auction.book.offers import read_buys, read_sells, shared_arrivals
 from bolsawatch.auction.book.parameters import Blocks, read_blocks, read_parameters
 from bolsawatch.auction.book.parties import read_projects, read_retailers
@@ -11,6 +11,8 @@ from bolsawatch.auction.book.values import noting
 from bolsawatch.auction.model import DEFAULT_BLOCKS, KWH_PER_MWH, Book, Notice
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.reader import raise_problems
+
+_ABOUT_SELLERS = ("parameters", "blocks", "projects")
 
 
 class UnreadableBookError(InputError):
@@ -23,19 +25,23 @@ class UnreadableBookError(InputError):
 
 def parse_book(files: BookFiles, unread_files: Sequence[str] = ()) -> Book:
     """An optional table with no rows counts as absent. Whatever is not read is named in a notice."""
-    sheets, other_sheets = find_sheets(files)
-    unread = [*unread_files, *other_sheets]
+    opened = open_tables(files)
+    tables = opened.tables
+    unread = [*unread_files, *opened.other_sheets]
     ignored = [Notice("ignored_tables", {"names": unread})] if unread else []
-    problems: list[str] = []
-    parameters = read_parameters(sheets, problems)
+    problems = [line for name in _ABOUT_SELLERS for line in opened.unreadable.get(name, ())]
+    parameters = read_parameters(opened, problems)
     blocks: Blocks = DEFAULT_BLOCKS
     with noting(problems):
-        blocks = read_blocks(sheets, parameters)
-    projects = read_projects(sheets.get("projects"), blocks, problems)
+        blocks = read_blocks(tables, parameters)
+    projects = read_projects(tables.get("projects"), blocks, problems)
     can_judge_sellers = not problems
-    buys = read_buys(sheets["buys"], problems)
-    sells = read_sells(sheets["sells"], blocks, parameters.get("packet_mwh"), problems)
-    voluntary = read_buys(sheets["voluntary_buys"], problems) if "voluntary_buys" in sheets else ()
+    problems += [line for lines in opened.unreadable.values() for line in lines]
+    buys, voluntary = (
+        read_buys(tables[n], problems) if n in tables else () for n in ("buys", "voluntary_buys")
+    )
+    packet_mwh = parameters.get("packet_mwh")
+    sells = read_sells(tables["sells"], blocks, packet_mwh, problems) if "sells" in tables else ()
     tied = [notice for offers in (buys, sells, voluntary) for notice in shared_arrivals(offers)]
     book = Book(
         buys=buys,
@@ -46,8 +52,8 @@ def parse_book(files: BookFiles, unread_files: Sequence[str] = ()) -> Book:
         individual_cap=parameters.get("individual_cap"),
         target_kwh=parameters.get("target_mwh", Fraction(0)) * KWH_PER_MWH,
         projects=projects,
-        retailers=read_retailers(sheets.get("retailers"), problems),
-        notices=(*ignored, *ignored_columns(sheets), *tied),
+        retailers=read_retailers(tables.get("retailers"), problems),
+        notices=(*ignored, *opened.ignored_columns, *tied),
     )
     try:
         raise_problems(problems)

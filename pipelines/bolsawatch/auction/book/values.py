@@ -7,11 +7,26 @@ from fractions import Fraction
 
 from bolsawatch.auction.book.layout import MAX_NUMBER
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.reader import Row, Table, header_key
+from bolsawatch.formats.tables.reader import Row, header_key
 from bolsawatch.names import name_key
 
 _MAX_NAME_LENGTH = 200
-_NOTHING = ("", "0", "NO", "NA", "NAN", "NULL", "NONE", "NINGUNA", "NINGUNO", "NOAPLICA")
+_NOTHING = (
+    "",
+    "0",
+    "00",
+    "000",
+    "FALSE",
+    "FALSO",
+    "NO",
+    "NA",
+    "NAN",
+    "NULL",
+    "NONE",
+    "NINGUNA",
+    "NINGUNO",
+    "NOAPLICA",
+)
 
 
 @contextmanager
@@ -20,14 +35,6 @@ def noting(problems: list[str]) -> Iterator[None]:
         yield
     except InputError as error:
         problems += str(error).splitlines()
-
-
-def limit_rows(table: Table, most: int) -> None:
-    if len(table.rows) > most:
-        raise InputError(
-            f"{table.where} has {len(table.rows):,} rows, and the limit is {most:,}. "
-            "Check that it holds one auction only."
-        )
 
 
 def text(row: Row, column: str) -> str:

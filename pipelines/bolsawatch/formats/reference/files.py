@@ -10,7 +10,15 @@ from typing import NamedTuple
 
 from bolsawatch.errors import InputError
 from bolsawatch.formats.reference.layout import TABLES, TEMPLATES
-from bolsawatch.formats.tables.folders import READABLE, SPREADSHEETS, bare_name, entries, files_under, suffix
+from bolsawatch.formats.tables.folders import (
+    READABLE,
+    SPREADSHEETS,
+    bare_name,
+    entries,
+    files_under,
+    suffix,
+    unread_among,
+)
 from bolsawatch.formats.tables.header import find_header
 from bolsawatch.formats.tables.reader import (
     Column,
@@ -50,12 +58,6 @@ def files_of(folder: Path, table: str) -> list[Path]:
 
 def unread_files(folder: Path) -> list[Path]:
     return _sort(folder).unread
-
-
-def name_in(folder: Path, path: Path) -> str:
-    """How a file is cited: from the reference folder, and with a final slash if it is a subfolder."""
-    name = "/".join(path.parts[len(folder.parts) :]) + ("/" if path.is_dir() else "")
-    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def unread_advice(name: str) -> str:
@@ -101,8 +103,8 @@ def _sort(folder: Path) -> Contents:
         elif (table := _TABLE_NAMED.get(header_key(path.name))) and TABLES[table].has_many_files:
             for file in files_under(path):
                 (tables[table] if suffix(file) in SPREADSHEETS else unread).append(file)
-        elif next(files_under(path), None):
-            unread.append(path)
+        else:
+            unread += unread_among([path])
     return Contents({table: paths for table, paths in tables.items() if paths}, unread)
 
 

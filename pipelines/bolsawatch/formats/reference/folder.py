@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 from bolsawatch.errors import InputError
 from bolsawatch.formats.reference import own_figures, records
-from bolsawatch.formats.reference.files import Contents, check_format, name_in, open_table, survey
-from bolsawatch.formats.tables.reader import DECIMAL_MARKS, Facts, IgnoredColumn, Table, read_file
+from bolsawatch.formats.reference.files import Contents, check_format, open_table, survey
+from bolsawatch.formats.tables.folders import legible, name_in
+from bolsawatch.formats.tables.reader import IgnoredColumn, Table, read_file
+from bolsawatch.formats.tables.style import NUMBER_FACTS, Facts
 
 # For each kind of file that bears on a verdict, the table whose columns it has, and what reads its rows.
 KINDS: dict[str, tuple[str, Callable[[Table], Sequence[Any]]]] = {
@@ -87,7 +89,7 @@ def table_file(table: str, name: str, path: Path) -> TableFile:
         check_format(path)
         file.data = read_file(path)
     except InputError as error:
-        file.problem = str(error)
+        file.problem = legible(str(error))
     file.sha256 = hashlib.sha256(file.data).hexdigest()
     return file
 
@@ -108,11 +110,11 @@ def read_together(files: Sequence[TableFile], loaded: Mapping[Identity, Loaded])
     proven: dict[str, Facts] = defaultdict(frozenset)
     for file in files:
         proven[file.table] |= file.style.proves
-    marks = DECIMAL_MARKS & frozenset().union(*proven.values())
+    marks = NUMBER_FACTS & frozenset().union(*proven.values())
     for file in files:
         # A table's own files speak first. Dates are often typed by hand, so other tables say nothing of them.
         near = proven[file.table]
-        file.borrowed = file.style.doubts & (near if near & DECIMAL_MARKS else near | marks)
+        file.borrowed = file.style.doubts & (near if near & NUMBER_FACTS else near | marks)
         is_loaded = file.identity in loaded and file.borrowed in loaded[file.identity].file_ids
         if (
             file.style.doubts
@@ -134,7 +136,7 @@ def disagreements(files: Iterable[TableFile]) -> list[str]:
 
 def _open(file: TableFile) -> Table | None:
     try:
-        return open_table(str(file.path), file.data, KINDS[file.table][0])
+        return open_table(legible(str(file.path)), file.data, KINDS[file.table][0])
     except InputError as error:
         file.problem = str(error)
         return None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -69,10 +69,8 @@ _DIGITS_BY_DECIMAL_MARK = {
 class NumberStyle(NamedTuple):
     """What is known about a column's numbers."""
 
-    marks: frozenset[str] = frozenset()  # The decimal marks that its table proves.
-    borrowed: frozenset[str] = frozenset()  # Those that the files or sheets beside its table prove.
-    least: int = 0
-    most: int | None = None
+    marks: frozenset[str] = frozenset()  # The decimal marks that are proven.
+    least: int = 0  # An ambiguous number is not read as less than this.
 
 
 @lru_cache(maxsize=2**15)
@@ -93,18 +91,36 @@ def _readings(text: str) -> dict[str, Decimal]:
     return readings
 
 
+def values_of(text: str) -> set[Decimal]:
+    """Every number that the text can mean."""
+    return set(_readings(text).values())
+
+
+def whole_ids(cells: Iterable[Cell]) -> dict[Cell, str]:
+    """1 for each 1.0 in a column of names, where pandas or a cell's format has added the zeros.
+
+    Beside 1.1 it is left alone, since someone numbers things that way.
+    """
+    parts = [match for cell in cells if (match := re.fullmatch("([0-9]+)[.,]([0-9]{1,2})", as_text(cell)))]
+    return {} if any(int(match[2]) for match in parts) else {match[0]: match[1] for match in parts}
+
+
 def is_number(cell: Cell) -> bool:
     return isinstance(cell, Decimal) or (isinstance(cell, str) and bool(_readings(cell)))
 
 
-def is_ambiguous(cell: Cell, style: NumberStyle) -> bool:
-    return isinstance(cell, str) and bool(_readings(cell)) and _value(_readings(cell), style) is None
+def is_ambiguous(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(values_of(cell)) > 1
 
 
-def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
-    """The decimal marks that these cells prove: `0.5` and `1,480.31` prove the point, `1.480` nothing."""
+def decimal_marks(cells: Iterable[Cell], most: int | None = None) -> frozenset[str]:
+    """The decimal marks that these cells prove: `0.5` and `1,480.31` prove the point, `1.480` nothing.
+
+    In a column that cannot hold more than `most`, say 20,000, `114.885` proves the point too.
+    """
     readings = (_readings(cell) for cell in set(cells) if isinstance(cell, str))
-    return frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
+    possible = ([m for m, value in one.items() if most is None or abs(value) <= most] for one in readings)
+    return frozenset(marks[0] for marks in possible if len(marks) == 1)
 
 
 def column_marks(cells: Iterable[Cell], table_marks: frozenset[str]) -> frozenset[str]:
@@ -132,25 +148,12 @@ def as_number(cell: Cell, style: NumberStyle) -> Decimal:
     readings = _readings(as_text(cell))
     if not readings:
         raise CellError("is not a number. Write it like 1480.31 or 1480,31.")
-    if (value := _value(readings, style)) is not None:
+    small, large = min(readings.values(), key=abs), max(readings.values(), key=abs)
+    if small == large:
+        return small
+    if len(style.marks) == 1 and abs(value := readings[min(style.marks)]) >= style.least:
         return value
-    small, large = sorted(readings.values(), key=abs)
     raise CellError(
         f"is ambiguous: its mark may separate thousands or decimals. Write {large:f} for the first, "
         f"or {small:f}0 for the second."
     )
-
-
-def _value(readings: Mapping[str, Decimal], style: NumberStyle) -> Decimal | None:
-    """The one value that the evidence leaves. What separates the cells is no evidence."""
-    small, large = min(readings.values(), key=abs), max(readings.values(), key=abs)
-    if small == large:
-        return small
-    if style.marks:
-        return readings[min(style.marks)] if len(style.marks) == 1 else None
-    if style.most is not None and abs(large) > style.most:
-        return small
-    # Another file may come from another hand, so it cannot vouch for a value that the column cannot hold.
-    if len(style.borrowed) == 1 and abs(value := readings[min(style.borrowed)]) >= style.least:
-        return value
-    return None

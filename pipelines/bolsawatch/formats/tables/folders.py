@@ -1,7 +1,7 @@
 """What people put in a folder, apart from what their computers leave there."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 
 from bolsawatch.errors import InputError
@@ -36,6 +36,21 @@ def files_under(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[
         return
     for path in paths:
         yield from files_under(path, above | {real}) if path.is_dir() else (path,)
+
+
+def unread_among(paths: Iterable[Path]) -> list[Path]:
+    """These, but for empty subfolders, in which nothing can be lost."""
+    return [path for path in paths if not path.is_dir() or next(files_under(path), None)]
+
+
+def name_in(folder: Path, path: Path) -> str:
+    """How a file is cited: from this folder, and with a final slash if it is a subfolder."""
+    return legible("/".join(path.parts[len(folder.parts) :]) + ("/" if path.is_dir() else ""))
+
+
+def legible(name: str) -> str:
+    """Old zip files and shared drives give names that are not UTF-8, which could not be stored."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def suffix(path: PurePath) -> str:

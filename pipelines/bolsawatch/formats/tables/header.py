@@ -20,6 +20,7 @@ from bolsawatch.formats.tables.sheets import (
 )
 from bolsawatch.names import name_key
 
+ABOVE_THE_HEADER = "this row is above the header. Move the header to the top, or delete the row."
 Body = Mapping[int, Sequence[Cell]]
 
 
@@ -32,7 +33,8 @@ class Column(NamedTuple):
 
     `kind` says what the column tells about the table's style: an id such as 1.1 in a "text" column proves
     no decimal point, and 2/1/2024 in a "month" column proves that the month comes first.
-    `least` and `most` bound what the column can hold, and so what an ambiguous number in it can mean.
+    `least` and `most` bound what the column can hold: another table's decimal mark is not taken where it
+    would give less, and a mark that would give more is ruled out.
     """
 
     name: str
@@ -133,15 +135,12 @@ def _rows_above(header: Header, columns: Sequence[Column]) -> Iterator[str]:
         return is_number(cell) if column.kind == "any" else holds_dates([cell])
 
     required = [column for column in columns if column.required]
-    if all(column.kind == "text" for column in required):
+    if len(required) < 3 or all(column.kind == "text" for column in required):
         return  # Nothing tells such a row from a title.
     for line, cells in islice(header.sheet.rows.items(), TITLE_ROWS):
         is_above = line < header.line and not is_comment(cells)
         if is_above and all(fits(c, cell_at(cells, header.places[c.name])) for c in required):
-            yield (
-                f"{header.sheet.where}, line {line}: this row is above the header, which is on line "
-                f"{header.line}. Move the header to the top, or delete the row."
-            )
+            yield f"{header.sheet.where}, line {line}: {ABOVE_THE_HEADER}"
 
 
 def _overlooked_columns(

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from pathlib import Path, PurePath
 from typing import NamedTuple, TypeVar
 
@@ -24,11 +25,9 @@ from bolsawatch.formats.tables.cells import (
     NumberStyle,
     as_number,
     as_text,
-    column_marks,
-    decimal_marks,
-    is_ambiguous,
+    whole_ids,
 )
-from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month, date_style, has_two_orders
+from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month
 from bolsawatch.formats.tables.header import (
     Column,
     IgnoredColumn,
@@ -41,6 +40,7 @@ from bolsawatch.formats.tables.header import (
 )
 from bolsawatch.formats.tables.sheets import (
     MAX_FILE_BYTES,
+    TITLE_ROWS,
     Sheet,
     check_size,
     is_comment,
@@ -49,13 +49,12 @@ from bolsawatch.formats.tables.sheets import (
     too_many_rows,
     unzipped,
 )
+from bolsawatch.formats.tables.style import Evidence, Facts
 from bolsawatch.formats.tables.workbooks import RowLimit, read_workbook
 from bolsawatch.formats.text import decode
 
 __all__ = [
-    "DECIMAL_MARKS",
     "Column",
-    "Facts",
     "IgnoredColumn",
     "MissingHeaderError",
     "Row",
@@ -67,12 +66,6 @@ __all__ = [
     "read_file",
     "read_sheets",
 ]
-
-# What a table can prove about the way it was saved, and so tell the tables beside it.
-Facts = frozenset[str]
-DECIMAL_MARKS: Facts = frozenset(".,")
-_DAY_FIRST, _MONTH_FIRST = "day_first", "month_first"
-_DATE_ORDERS: Facts = frozenset((_DAY_FIRST, _MONTH_FIRST))
 
 _PROBLEMS_SHOWN = 50
 _Value = TypeVar("_Value")
@@ -131,9 +124,9 @@ class Table:
     where: str
     columns: Mapping[str, str]
     ignored_columns: Sequence[IgnoredColumn]
-    _layout: Sequence[Column]
+    titles: Mapping[int, Sequence[Cell]]  # The rows above the header, by line.
     _records: Mapping[int, Mapping[str, Cell]] = field(repr=False)
-    _separator: str
+    _evidence: Evidence
     _borrowed: Facts = frozenset()
     other_sheets: Sequence[str] = ()  # Of its workbook, where that should hold this table alone.
 
@@ -143,58 +136,21 @@ class Table:
 
     @cached_property
     def rows(self) -> list[Row]:
-        style = _Style(self._number_styles, self._date_style)
+        style = _Style(
+            self._evidence.number_styles(self._borrowed), self._evidence.date_style(self._borrowed)
+        )
         return [
             Row(line, f"{self.where}, line {line}", cells, self.columns, style)
             for line, cells in self._records.items()
         ]
 
-    @cached_property
+    @property
     def proves(self) -> Facts:
-        dates = self._own_date_style
-        orders = {_DAY_FIRST: dates.proves_day_first, _MONTH_FIRST: dates.proves_month_first}
-        return decimal_marks(self._cells("any")) | {order for order, is_proven in orders.items() if is_proven}
+        return self._evidence.proves
 
-    @cached_property
+    @property
     def doubts(self) -> Facts:
-        """The facts that would change how it reads, and that it does not prove."""
-        doubts: Facts = frozenset()
-        if not self.proves & DECIMAL_MARKS and any(
-            is_ambiguous(cell, NumberStyle(most=column.most))
-            for column in self._layout
-            if column.kind == "any"
-            for cell in self._column(column.name)
-        ):
-            doubts |= DECIMAL_MARKS
-        if not self.proves & _DATE_ORDERS and any(map(has_two_orders, self._cells("day", "month"))):
-            doubts |= _DATE_ORDERS
-        return doubts
-
-    @property
-    def _number_styles(self) -> dict[str, NumberStyle]:
-        own, borrowed = self.proves & DECIMAL_MARKS, self._borrowed & DECIMAL_MARKS
-        styles = {}
-        for column in self._layout:
-            cells = self._column(column.name) if column.kind == "any" else ()
-            styles[column.name] = NumberStyle(
-                column_marks(cells, own), column_marks(cells, borrowed), column.least, column.most
-            )
-        return styles
-
-    @cached_property
-    def _own_date_style(self) -> DateStyle:
-        return date_style(self._cells("day"), self._cells("month"), self._separator)
-
-    @property
-    def _date_style(self) -> DateStyle:
-        facts = self.proves & _DATE_ORDERS or self._borrowed
-        return DateStyle(_DAY_FIRST in facts, _MONTH_FIRST in facts, self._own_date_style.looks_colombian)
-
-    def _column(self, name: str) -> set[Cell]:
-        return {cells[name] for cells in self._records.values()} if name in self.columns else set()
-
-    def _cells(self, *kinds: str) -> list[Cell]:
-        return [cell for c in self._layout if c.kind in kinds for cell in self._column(c.name)]
+        return self._evidence.doubts
 
 
 def read_file(path: Path) -> bytes:
@@ -240,10 +196,16 @@ def find_table(sheet: Sheet, columns: Sequence[Column], most_rows: int | None = 
     filled = {line: cells for line, cells in records.items() if any(c is not None for c in cells.values())}
     if most_rows and len(filled) > most_rows:
         raise too_many_rows(sheet.where, most_rows)
+    by_column = {column.name: {cells.get(column.name) for cells in filled.values()} for column in columns}
+    for name in (column.name for column in columns if column.kind == "text"):
+        if whole := whole_ids(by_column[name]):
+            for cells in filled.values():
+                cells[name] = whole.get(cells[name], cells[name])
     ignored = ignored_columns(header, body)
     raise_problems(layout_problems(header, body, columns, ignored))
     headers = {name: as_text(header_cells[place]) for name, place in header.places.items()}
-    return Table(sheet.where, headers, ignored, columns, filled, sheet.separator)
+    titles = {line: cells for line, cells in islice(sheet.rows.items(), TITLE_ROWS) if line < header.line}
+    return Table(sheet.where, headers, ignored, titles, filled, Evidence(columns, by_column, sheet.separator))
 
 
 def raise_problems(problems: Iterable[str | None]) -> None:

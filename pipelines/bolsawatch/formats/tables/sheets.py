@@ -54,7 +54,7 @@ class Sheet:
         """The number in a cell that belongs to no table, given the decimal marks that the tables prove."""
         cell = self.cell(reference)
         try:
-            return None if cell is None else as_number(cell, NumberStyle(borrowed=marks))
+            return None if cell is None else as_number(cell, NumberStyle(marks))
         except CellError as error:
             raise InputError(f"{self.where}, cell {reference}: {quoted(cell)} {error}") from None
 
