@@ -1,11 +1,16 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import duckdb
 
+from bolsawatch import api
 from bolsawatch.formats.reference import records
+from bolsawatch.formats.reference.files import open_table, unread_files
+from bolsawatch.formats.reference.folder import read_folder
 from bolsawatch.names import name_key
 from bolsawatch.sample.fleet import GROUP, LEADER, PLANTS
 from bolsawatch.sample.market import DEMO_DAY, write_market
+from bolsawatch.settings import load_settings
+from bolsawatch.surveillance import pipeline
 from tests.support import bolsawatch, shared
 
 
@@ -25,9 +30,8 @@ def test_the_market_is_of_real_size_and_its_tables_read(tmp_path):
     assert 85_000 < len(ofei) < 100_000
     assert (ofei.count(b"AGENTE: "), ofei.count(b" , D, ")) == (61, 373)
     assert ofei.count(b"\n") == ofei.count(b"\r\n")
-    tables = records.find_tables(tmp_path / "reference")
-    for table in ("cro1", "control", "resources", "recipients"):
-        assert getattr(records, f"read_{table}")(table, tables[table].read_bytes())
+    assert all(file.rows and not file.problem for file in read_folder(tmp_path / "reference"))
+    assert not unread_files(tmp_path / "reference")
 
 
 def test_a_generator_sees_only_what_it_has_on_the_next_day(tmp_path):
@@ -49,7 +53,11 @@ def test_a_generator_sees_only_what_it_has_on_the_next_day(tmp_path):
 
 def test_no_plant_has_a_real_name_or_code():
     path = shared("samples", "listings", "Listado_Recursos_Generacion.xlsx")
-    real = {name_key(text) for row in records.read_listing("l", path.read_bytes()) for text in row[:2]}
+    real = {
+        name_key(text)
+        for row in records.listing_in(open_table("l", path.read_bytes(), "listing"))
+        for text in row[:2]
+    }
     assert not real & {name_key(text) for plant in PLANTS for text in (plant.name, plant.sic_code)}
 
 
@@ -90,3 +98,12 @@ def test_the_rules_find_the_demo_story(tmp_path):
             ("TERMONIMBOCC", 1, "own_cost"),
         }
         assert found("SELECT operating_day, hour FROM analysis.price_impact WHERE impact_cop_kwh > 0")
+
+
+def test_a_shortage_has_firm_failures_even_on_a_wet_sunday(tmp_path):
+    day = date(2026, 8, 23)
+    write_market(tmp_path, day, day, shortage_on=day)
+    pipeline.run(load_settings(tmp_path, source=[str(tmp_path / "xm")]), [day])
+    assert api.query("SELECT finding, is_open FROM day_summary", home=tmp_path).rows() == [
+        ("failures", False)
+    ]

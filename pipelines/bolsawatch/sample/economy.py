@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from random import Random
 
-from bolsawatch.sample.fleet import PLANTS, THERMAL_PLANTS, Plant
+from bolsawatch.sample.fleet import GROUP, LEADER, PLANTS, THERMAL_PLANTS, Plant, agents_of
 
 DEMO_FIRST_DAY = date(2025, 2, 17)
 DEMO_DAY = date(2025, 3, 18)
@@ -98,6 +98,18 @@ def units_out(seed: int, day: date) -> frozenset[str]:
     return out
 
 
+def units_out_in_shortage(seed: int, day: date) -> frozenset[str]:
+    """Enough of the leader's rivals are out to leave it pivotal at the peak, whatever the day and season."""
+    rivals = [plant for plant in PLANTS if plant.agent != LEADER and not plant.is_solar]
+    left, peak = sum(plant.unit_mw * len(plant.units) for plant in rivals), max(demand_mw(seed, day))
+    out = set(_in_maintenance(seed, day - timedelta(days=day.weekday())))
+    for plant in rivals:
+        if left >= peak and plant.agent not in agents_of(GROUP):
+            out.update(plant.units)
+            left -= plant.unit_mw * len(plant.units)
+    return frozenset(out)
+
+
 def usable_share(plant: Plant, day_dryness: float, roll: Random) -> float:
     """The share of its capacity that a working unit declares, in steps of 1% or 10%."""
     if not plant.sic_code or plant.is_solar:
@@ -105,10 +117,10 @@ def usable_share(plant: Plant, day_dryness: float, roll: Random) -> float:
     return 1.0 if plant.fuel else round(0.99 - 0.05 * day_dryness - 0.03 * roll.random(), 2)
 
 
-def offers(seed: int, day: date) -> dict[str, list[float]]:
+def offers(seed: int, day: date, *, is_shortage: bool = False) -> dict[str, list[float]]:
     """COP/kWh by plant: one price, or one for each configuration of a combined cycle."""
     roll = dice(seed, "offers", day)
-    tight, level = is_tight(seed, day), _price_level(day)
+    tight, level = is_shortage or is_tight(seed, day), _price_level(day)
     system, fuels = system_costs(seed, day), fuel_costs(seed, day)
     prices = {}
     for n, plant in enumerate(plant for plant in PLANTS if plant.sic_code):

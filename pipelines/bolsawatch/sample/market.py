@@ -21,12 +21,21 @@ _PRICE_LEAD_IN = timedelta(days=8)
 _FUEL_LEAD_IN = timedelta(days=2)  # A cost's technology comes from the OFEI of the cost's day.
 
 
-def write_market(folder: Path, first: date, last: date, *, seed: int = 1, seen_by: str | None = None) -> None:
+def write_market(
+    folder: Path,
+    first: date,
+    last: date,
+    *,
+    seed: int = 1,
+    seen_by: str | None = None,
+    shortage_on: date | None = None,
+) -> None:
     """Write `folder/xm` and `folder/reference`, with all that the days from `first` to `last` need.
 
     With `seen_by`, an agent or the parent company, write only what that generator has on the day after
     `last`: OFEI without prices in the open month, the settlement files published by then, its own
     TOTALDIA, and its own offers as a file a day in `reference/offers`.
+    On `shortage_on`, whatever day it is, someone is pivotal and some offers fail.
     """
     settled = days_between(first - _PRICE_LEAD_IN, last)
     months = sorted({day.replace(day=1) for day in settled})
@@ -44,14 +53,20 @@ def write_market(folder: Path, first: date, last: date, *, seed: int = 1, seen_b
             if not agents or _is_out(name[-3:], day, today)
         ]
         if day >= offered[0]:
-            files.append(xm_files.ofei(seed, day, has_prices=day not in unpriced))
+            files.append(
+                xm_files.ofei(seed, day, has_prices=day not in unpriced, is_shortage=day == shortage_on)
+            )
         if day.weekday() == 0:
             files.append(xm_files.pronsin(seed, day))
         _write(folder / "xm" / "INFORMACION_XM", files)
 
     tables = {name: [TEMPLATES[name].rstrip(), *rows] for name, rows in _reference_rows(months).items()}
     tables |= water.tables(seed, offered)
-    tables |= {f"offers/{day}": _own_offers(seed, day, agents or ()) for day in unpriced if day >= first}
+    tables |= {
+        f"offers/{day}": _own_offers(seed, day, agents or (), day == shortage_on)
+        for day in unpriced
+        if day >= first
+    }
     _write(
         folder / "reference",
         [(f"{name}.csv", "".join(f"{row}\n" for row in rows).encode()) for name, rows in tables.items()],
@@ -73,8 +88,8 @@ def _is_out(version: str, day: date, today: date) -> bool:
     return (today - day).days >= law.days_on(today, f"{version}_published_after_days")
 
 
-def _own_offers(seed: int, day: date, agents: Collection[str]) -> list[str]:
-    prices = economy.offers(seed, day)
+def _own_offers(seed: int, day: date, agents: Collection[str], is_shortage: bool) -> list[str]:
+    prices = economy.offers(seed, day, is_shortage=is_shortage)
     return ["operating_day,resource,configuration,offer_cop_mwh"] + [
         f"{day},{plant.name},{n if plant.is_combined_cycle else ''},{price * 1000:.0f}"
         for plant in fleet.PLANTS

@@ -19,9 +19,10 @@ _BY_AGENT = [
 _HOURS = ";".join(f"HORA {hour:02}" for hour in range(1, 25))
 
 
-def ofei(seed: int, day: date, *, has_prices: bool = True) -> File:
+def ofei(seed: int, day: date, *, has_prices: bool = True, is_shortage: bool = False) -> File:
     roll, dryness = economy.dice(seed, "availability", day), economy.dryness(day)
-    out, offers = economy.units_out(seed, day), economy.offers(seed, day) if has_prices else {}
+    out = (economy.units_out_in_shortage if is_shortage else economy.units_out)(seed, day)
+    offers = economy.offers(seed, day, is_shortage=is_shortage) if has_prices else {}
     lines = [f"Ofertas Iniciales para: {day}"]
     for agent, plants in _BY_AGENT:
         lines += ["", "", f"AGENTE: {agent}"]
