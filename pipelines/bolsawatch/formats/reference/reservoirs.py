@@ -1,9 +1,11 @@
 """Reservoirs' daily levels, from SIMEM's dataset B0E933, and the table that ties them to plants."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -12,6 +14,7 @@ import polars as pl
 from bolsawatch.formats.reference.files import open_table
 from bolsawatch.formats.tables.reader import Column, raise_problems
 from bolsawatch.formats.tables.row_check import RowCheck
+from bolsawatch.formats.tables.sheets import unzipped
 from bolsawatch.formats.text import decode
 from bolsawatch.formats.xm.lines import Parsed, RawFile
 from bolsawatch.names import name_key
@@ -29,6 +32,7 @@ _LINK_COLUMNS = (
     Column("resource", ("resource", "recurso", "planta", "plant"), kind="text"),
     Column("reservoir", ("reservoir", "embalse", "CodigoEmbalse"), kind="text"),
 )
+_ENERGIES = ("volume_kwh", "capacity_kwh", "spill_kwh")
 _RENAMED = {"AGREGADO": "AGREGADO_BOGOTA"}  # By SIMEM, on 2025-01-08. Either name stands for both.
 _MAX_KWH = 10**11  # The whole country stores under a fifth of this.
 _Record = TypeVar("_Record")
@@ -51,6 +55,8 @@ class Link(NamedTuple):
 
 def read_levels(name: str, data: bytes) -> list[Level]:
     """An export, as SIMEM wrote it or as a spreadsheet saved it again."""
+    with suppress(ValueError):  # Years of an untouched export read many times quicker this way.
+        return _plain_levels(unzipped(name, data))
 
     def energy(cells: RowCheck, column: str) -> Decimal | None:
         kwh = cells.optional(column, cells.row.number)
@@ -60,7 +66,7 @@ def read_levels(name: str, data: bytes) -> list[Level]:
 
     def level(cells: RowCheck) -> Level:
         day, code = cells.required("day", cells.row.day), cells.required("reservoir", cells.row.text)
-        return Level(day, _code(code or ""), *(energy(cells, column) for column in Level._fields[2:]))
+        return Level(day, _code(code or ""), *(energy(cells, column) for column in _ENERGIES))
 
     return _read(name, data, _LEVEL_COLUMNS, level)
 
@@ -77,12 +83,12 @@ def read_links(name: str, data: bytes) -> list[Link]:
 
 
 def read_fetched(files: Sequence[RawFile]) -> Parsed:
-    """The months that the SIMEM source wrote. Their style is known, so nothing has to be inferred."""
+    """The months that the SIMEM source wrote."""
     rows: list[tuple[object, ...]] = []
     problems = {}
     for file in files:
         try:
-            rows += [(file.file_id, *level) for level in _fetched_levels(file.data)]
+            rows += [(file.file_id, *level) for level in _plain_levels(file.data)]
         except ValueError as error:
             problems[file.file_id] = str(error)
     types = (pl.Int32, pl.Date, pl.String, *[pl.Decimal(18, 6)] * 3)
@@ -90,21 +96,25 @@ def read_fetched(files: Sequence[RawFile]) -> Parsed:
     return Parsed(pl.DataFrame(rows, schema=schema, orient="row"), problems)
 
 
-def _fetched_levels(data: bytes) -> Iterator[Level]:
+def _plain_levels(data: bytes) -> list[Level]:
+    """SIMEM's own style: its headers, commas, ISO days and decimal points. Anything else is a ValueError."""
     headers = [column.spellings[0] for column in _LEVEL_COLUMNS]
-    records = csv.DictReader(decode(data).splitlines())
+    lines, levels = csv.reader(decode(data).splitlines()), []
     try:
-        for record in records:
-            day, code, *figures = (record[header].strip() for header in headers)
+        header = next(lines, [])
+        places = [header.index(name) for name in headers]
+        for cells in filter(None, lines):
+            day, code, *figures = (cells[place].strip() for place in places)
             energies = [round(Decimal(figure), 6) if figure else None for figure in figures]
-            if not all(map(_is_in_range, Level._fields[2:], energies)):
+            if len(cells) != len(header) or not code or not all(map(_is_in_range, _ENERGIES, energies)):
                 raise ValueError
-            yield Level(date.fromisoformat(day[:10]), _code(code), *energies)
-    except (ArithmeticError, AttributeError, KeyError, ValueError, csv.Error):
+            levels.append(Level(datetime.fromisoformat(day).date(), _code(code), *energies))
+    except (ArithmeticError, IndexError, ValueError, csv.Error):
         raise ValueError(
-            f"line {records.line_num} does not hold a day, a reservoir and three energies in kWh, "
+            f"line {lines.line_num} does not hold a day, a reservoir and three energies in kWh, "
             f"as {', '.join(headers)}"
         ) from None
+    return levels
 
 
 def _read(
@@ -116,6 +126,7 @@ def _read(
     return list(dict.fromkeys(records))
 
 
+@lru_cache
 def _code(typed: str) -> str:
     return _RENAMED.get(name_key(typed), name_key(typed))
 
