@@ -77,8 +77,8 @@ def test_the_files_hold_the_exact_contracts_whatever_the_batch(monkeypatch, scal
         stages = [random_stage(rng, name, scale) for name in ("initial", "voluntary")]
         tables = contract_tables.offer_contracts(stages), contract_tables.party_contracts(stages)
         for table, first, second in zip(tables, *map(literally, stages), strict=True):
-            stream, counted = io.BytesIO(), []
-            write_table(stream, table, counted.append)
+            stream = io.BytesIO()
+            counted = list(write_table(stream, table))
             assert stream.getvalue().decode() == as_csv(table.columns, first + second)
             assert sum(counted) == table.length == len(first + second)
             assert max(counted, default=0) <= max(batch_rows, 8)

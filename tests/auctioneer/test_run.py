@@ -271,9 +271,10 @@ def test_every_batch_reaches_the_warehouse_and_the_bars_reach_their_ends(tmp_pat
     with publish.read(home) as connection:
         kept = rows(connection, "SELECT COLUMNS(* EXCLUDE auction_id)::VARCHAR FROM auction_contract")
     assert kept == csv_rows(out / "contracts.csv")
-    assert (
-        home / "auctions" / result.outcome.id / "report.en.html"
-    ).read_bytes() == result.report.read_bytes()
+    assert f'"../auctions/{result.outcome.id}/report.en.html"' in (home / "reports" / "index.html").read_text(
+        "utf-8"
+    )
+    assert "index.html" not in result.report.read_text("utf-8")
 
 
 def test_a_failure_while_writing_leaves_the_earlier_results_whole(tmp_path, monkeypatch):

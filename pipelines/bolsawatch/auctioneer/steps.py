@@ -16,6 +16,7 @@ from bolsawatch.auction.book.files import read_book_files, unread_files
 from bolsawatch.auction.market import Market
 from bolsawatch.auction.model import Award, Clearing, TimeLimitReached
 from bolsawatch.auction.outcome import Outcome, clear_initial, decide, examine
+from bolsawatch.auction.records import offer_rows
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.auctioneer import run
 from bolsawatch.errors import InputError, TemporaryError
@@ -23,7 +24,7 @@ from bolsawatch.names import printable
 from bolsawatch.reports.auction.text import competition_text, finding_lines, summary_lines
 from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.letters import sending
-from bolsawatch.settings import LANGUAGES, Settings
+from bolsawatch.settings import Settings
 from bolsawatch.warehouse import archive
 
 
@@ -71,15 +72,19 @@ def report(settings: Settings, auction_id: str) -> str:
 
 def mail_compliance(settings: Settings, auction_id: str) -> None:
     """Once for each auction and status, however often the DAG runs."""
-    outcome, folder = _recorded_outcome(settings.home, auction_id), run.folder_in(settings.home, auction_id)
-    language = settings.language
+    if not settings.smtp_url:
+        print("No mail server is set, so nothing is sent.")
+        return
+    outcome, language = _recorded_outcome(settings.home, auction_id), settings.language
+    workbook = run.folder_in(settings.home, auction_id) / run.WORKBOOK
+    pages = run.report_pages(outcome, list(offer_rows(outcome)))  # Those in the home have links to its index.
     title = phrase("auction.title", language, id=auction_id)
     mailing = sending.notify_compliance(
         settings,
         f"auction {auction_id} {outcome.status}",
         f"{title}: {phrase(f'auction.headline.{outcome.status}', language)}",
         "\n\n".join(summary_lines(outcome, language)),
-        {name: (folder / name).read_bytes() for name in (*map(run.report_name, LANGUAGES), run.WORKBOOK)},
+        {**pages, run.WORKBOOK: workbook.read_bytes()},
     )
     for warning in mailing.warnings:
         print(printable(warning))

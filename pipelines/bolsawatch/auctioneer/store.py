@@ -13,7 +13,7 @@ from bolsawatch.auction.model import Notice
 from bolsawatch.auction.outcome import Outcome
 from bolsawatch.progress import Progress
 from bolsawatch.warehouse import archive
-from bolsawatch.warehouse.database import Connection, append, value
+from bolsawatch.warehouse.database import Connection, append, free_memory, value
 from bolsawatch.warehouse.publish import transaction
 
 
@@ -40,6 +40,7 @@ def store(home: Path, outcome: Outcome, offers: Iterable[records.OfferRow], prog
         contracts, done = offer_contracts(outcome.stages), 0
         for batch in contracts.batches(str):
             append(connection, "store.auction_contract", batch.with_columns(auction_id=pl.lit(auction_id)))
+            free_memory(connection)  # DuckDB holds every batch until its transaction ends.
             done += len(batch)
             progress("Keeping the contracts", done, contracts.length)
 

@@ -1,7 +1,7 @@
 """The auction's CSV files, for scripts, and its workbook, for people."""
 
 import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, BinaryIO, NamedTuple
 
@@ -52,16 +52,19 @@ def tables(
     return {name: table for name, table in found.items() if outcome.stages or name not in AWARD_TABLES}
 
 
-def write_table(stream: BinaryIO, table: Table | LongTable, wrote: Callable[[int], None]) -> None:
-    """CSV in plain UTF-8: a byte order mark would spoil the first column's name for a script."""
+def write_table(stream: BinaryIO, table: Table | LongTable) -> Iterator[int]:
+    """Writes CSV as it is iterated, and yields each batch's number of rows.
+
+    It is plain UTF-8: a byte order mark would spoil the first column's name for a script.
+    """
     stream.write(_lines([table.columns]))
     if isinstance(table, Table):
         stream.write(_lines(table.rows))
-        wrote(table.length)
+        yield table.length
         return
     for batch in table.batches(csv_field):
         batch.write_csv(stream, include_header=False, quote_style="never")
-        wrote(len(batch))
+        yield len(batch)
 
 
 def _lines(rows: Iterable[Sequence[Any]]) -> bytes:
