@@ -16,6 +16,7 @@ from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.reader import read_sheets
 from bolsawatch.sample.book import write_book
 from tests.formats.saved import workbook
+from tests.support import shared
 
 BUYS = "nombre,ID_oferta,energiaMax_MWh_d,precio_COP_kWh\nA,C1,43.17,142.94\nB,C2,10,150\n"
 SELLS = "nombre,ID_oferta,bloque,energiaMax_MWh_d,energiaMin_MWh_d,precio_COP_kWh\nP,V1,B1,61,30.5,114.88\n"
@@ -173,6 +174,8 @@ def test_a_shared_place_of_arrival_is_flagged():
         ({"ofertasCompra": BUYS + "A,c1,1,1\n"}, "line 4.*already on line 2"),
         ({"ofertasCompra": BUYS + "A,C3,1,\n"}, "line 4.*is empty"),
         ({"ofertasCompra": BUYS + "A,C3,1e30,1\n"}, "line 4.*beyond the limit"),
+        ({"parametros": "demandaObjetivo,5\nparametro,valor\n"}, "line 1: this row is above the header"),
+        ({"ofertasCompra": "A,C0,1,1\n" + BUYS}, "line 1: this row is above the header"),
         ({"ofertasCompra": "nombre;ID_oferta;Compra_max;precio\nA;C1;1.480;150\n"}, "line 2.*ambiguous"),
         ({"ofertasCompra": "nombre,ID_oferta,precio\n"}, "no column for the maximum quantity"),
         (
@@ -218,3 +221,90 @@ def test_the_template_is_an_empty_book_that_reads_once_filled_in():
         comercializadores=headers["comercializadores"] + "\nA,1,2,0.5\n",
     )
     assert (book.sells[0].max_kwh, book.retailers["A"].contracted_kwh) == (65_000, Fraction(500))
+
+
+@pytest.mark.parametrize(
+    ("target", "buy_price", "sell_price", "expected"),
+    [
+        ("12.051", '"142,94"', "114", 12_051_000),
+        ('"12,051"', "142", "114.88", 12_051_000),
+        ("12.051", "142.94", "114.88", 12_051),
+        ("12.051", "142", "114", None),
+        ("12.051", '"142,94"', "114.88", None),
+    ],
+)
+def test_the_whole_book_proves_a_decimal_mark(target, buy_price, sell_price, expected):
+    tables = {
+        "parametros": f"parametro,valor\ndemandaObjetivo_MWh_d,{target}\n",
+        "ofertasCompra": f"nombre,ID_oferta,Compra_max,precio\nA,1.1,10,{buy_price}\n",
+        "ofertasVenta": f"nombre,ID_oferta,bloque,Venta_Max,precio\nP,V1,B1,7,{sell_price}\n",
+    }
+    if expected:
+        assert read(**tables).target_kwh == expected
+    else:
+        with pytest.raises(InputError, match=r"parametros.csv, line 2: valor '12.051' is ambiguous"):
+            read(**tables)
+
+
+def linked(ids, link):
+    rows = [f"P;{id_};B1;5;9;\n" for id_ in ids] + [f"P;X;B2;5;9;{link}\n"]
+    sells = read(ofertasVenta="nombre;ID_oferta;bloque;Venta_Max;precio;simultanea\n" + "".join(rows)).sells
+    return [[offer.id for offer in sells].index(link.target) for link in sells[-1].links]
+
+
+@pytest.mark.parametrize(
+    ("ids", "link", "places"),
+    [
+        (["2", "1"], "1.0", [1]),
+        (["2,00", "1,00"], "1", [1]),
+        (["006", "007"], "7.0", [1]),
+        (["01", "1"], "1", [1]),
+        (["1002", "1001"], "1.001", [1]),
+        (["1.1", "1.10"], "1.10", [1]),
+        (["1.0", "1.20"], "1,2", [1]),
+        (["V1", "V-1"], "v\u20131", [1]),
+        (["1", "2"], "0.0", []),
+        (["1", "0"], "0.0", [1]),
+    ],
+)
+def test_a_link_finds_its_id_however_a_spreadsheet_rewrote_it(ids, link, places):
+    assert linked(ids, link) == places
+
+
+@pytest.mark.parametrize(
+    ("ids", "link", "message"),
+    [(["1", "1000"], "1.000", "can mean 1 or 1000"), (["1", "1.0"], "", "already on line 2")],
+)
+def test_ids_that_cannot_be_told_apart_are_refused(ids, link, message):
+    with pytest.raises(InputError, match=message):
+        linked(ids, link)
+
+
+def test_companies_known_by_number_match_however_they_were_saved():
+    book = read(proyectos="nombre,empresa,controlante\nP,900,\nQ,800,900.0\n")
+    assert book.projects["Q"].controller == book.projects["P"].company
+
+
+@pytest.mark.parametrize("file", ["compradores.csv", "compradores.xlsx", "libro.xlsx"])
+def test_a_table_over_its_limit_is_refused_before_any_cell_is_interpreted(file, monkeypatch):
+    text = BUYS + "A,C,1,1\n" * (layout.MAX_BUY_OFFERS + 100)
+    sheet = "compradores" if file == "libro.xlsx" else "Hoja1"
+    data = text.encode() if file.endswith("csv") else workbook(**{sheet: as_rows(text)})
+    for module in ("sheets", "workbooks"):
+        monkeypatch.delattr(f"bolsawatch.formats.tables.{module}.text_cell")
+    with pytest.raises(InputError, match=f"{file}.* the limit is 2,000"):
+        parse_book({file: data})
+
+
+def test_titles_comments_and_empty_rows_do_not_count_towards_the_limit():
+    rows = "".join(f"A,{n},1,1\n,,,\n# nota\n" for n in range(layout.MAX_BUY_OFFERS - 2))
+    assert len(read(ofertasCompra="Subasta\n" + BUYS + rows).buys) == layout.MAX_BUY_OFFERS
+
+
+def test_books_as_libreoffice_and_pandas_save_them():
+    points, links = (
+        parse_book(read_book_files(shared("faults", f"book-with-{name}")))
+        for name in ("thousands-points", "float-links")
+    )
+    assert (points.target_kwh, points.retailers["LUZDOS"].mean_demand_kwh) == (12_051_000, 62_118_000)
+    assert links.sells[1].links == (Link(LinkKind.SIMULTANEOUS, "1"),)

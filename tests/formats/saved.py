@@ -22,3 +22,11 @@ def workbook(hidden=(), **sheets):
                     else:
                         sheet.write(line, column, value, dated if isinstance(value, date) else None)
     return stream.getvalue()
+
+
+def fill(folder, files):
+    """Write each text or bytes under its relative name."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder

@@ -3,12 +3,13 @@
 import json
 import re
 
-from bolsawatch.formats.reference.records import BUILT_IN_PLANTS, read_built_in, read_listing, read_resources
+from bolsawatch.formats.reference.folder import read_rows
+from bolsawatch.formats.reference.records import BUILT_IN_PLANTS
 from bolsawatch.formats.text import decode
 from bolsawatch.names import name_key
 from tests.support import shared
 
-BUILT_IN = read_built_in("plants.csv", BUILT_IN_PLANTS.read_bytes())
+BUILT_IN = read_rows("built_in", "plants.csv", BUILT_IN_PLANTS.read_bytes())
 
 
 def real_offers():
@@ -47,17 +48,20 @@ def test_look_alikes_stay_out():
 
 
 def test_it_agrees_with_the_table_compiled_apart_for_2021():
-    theirs = read_resources("r", shared("cases", "real-2021", "reference", "resources.csv").read_bytes())
-    assert {row[:3] for row in theirs} <= {row[:3] for row in BUILT_IN}
+    theirs = read_rows(
+        "resources", "r", shared("cases", "real-2021", "reference", "resources.csv").read_bytes()
+    )
+    assert {row[:2] for row in theirs} <= {row[:2] for row in BUILT_IN}
+    assert {row[:3] for row in theirs if row.sic_code} <= {row[:3] for row in BUILT_IN}
 
 
 def test_every_code_is_the_one_in_xm_listings():
     listed = {}
     for name in ("recursos_2021-02.csv", "Listado_Recursos_Generacion.xlsx"):
-        rows = read_listing(name, shared("samples", "listings", name).read_bytes())
+        rows = read_rows("listing", name, shared("samples", "listings", name).read_bytes())
         listed |= {row.resource: row.sic_code for row in rows}
     assert all(listed.get(row.resource, row.sic_code) == row.sic_code for row in BUILT_IN)
-    assert {row.sic_code for row in BUILT_IN} - {None} <= set(listed.values())
+    assert {row.sic_code for row in BUILT_IN} - set(listed.values()) == {"ATLP"}  # Newer than these listings.
 
 
 def test_it_has_every_centrally_dispatched_unit_of_today():
@@ -69,3 +73,10 @@ def test_it_has_every_centrally_dispatched_unit_of_today():
     }
     assert len(today) > 150
     assert today <= {row.unit for row in BUILT_IN}
+
+
+def test_plants_whose_name_xm_does_not_list_have_a_code():
+    found = {row.unit: (row.resource, row.sic_code) for row in reversed(BUILT_IN)}
+    assert found["ATLANTICO1"] == ("ATLANTICO", "ATLP")
+    assert found["PROELECTRICA2"] == ("PROELECTRICA", "PRG1")
+    assert found["DRUMMOND3"] == ("DRUMMOND", "3KL4")

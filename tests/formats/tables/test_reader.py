@@ -241,8 +241,9 @@ def test_empty_rows_below_the_table_do_not_count_towards_the_limit():
 
 def test_reading_csv_loads_no_heavy_library():
     code = (
-        "import sys; from bolsawatch.formats.reference.records import read_cro1;"
-        "read_cro1('c', b'month,cro1,published_on'); print({'polars', 'fastexcel'} & set(sys.modules))"
+        "import sys; from bolsawatch.formats.reference.folder import read_rows;"
+        "read_rows('cro1', 'c', b'month,cro1,published_on');"
+        "print({'polars', 'fastexcel'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
