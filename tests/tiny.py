@@ -33,6 +33,13 @@ def usual_agents():
     }
 
 
+def without_prices(agents=None):
+    """As XM's public copy is until the month closes."""
+    return {
+        agent: [row for row in rows if ", P" not in row] for agent, rows in (agents or usual_agents()).items()
+    }
+
+
 def back(days, day=DAY):
     return day - timedelta(days=days)
 
@@ -103,12 +110,20 @@ class Tiny:
         return self.write("totaldia", day, f"totaldia{day:%m%d}.{version}", rows, agent)
 
     def table(self, name, *lines):
-        (self.reference / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        path = self.reference / f"{name}.csv"
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
     def control(self, *rows):
         self.table(
             "control", "controller,controller_type,controlled,controlled_type,declared_on,ended_on", *rows
         )
+
+    def offers(self, *rows, name="offers"):
+        self.table(name, "operating_day,resource,configuration,offer_cop_kwh", *rows)
+
+    def costs(self, *rows, name="costs"):
+        self.table(name, "cost_day,resource,csc_cop_kwh,ctc_cop_kwh,com_cop_kwh,ocv_cop_kwh", *rows)
 
     def units(self, *rows):
         self.table("resources", "unit,resource,sic_code,valid_from,valid_to", *rows)

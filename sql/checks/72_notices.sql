@@ -4,7 +4,10 @@ CREATE OR REPLACE TEMP TABLE notice (operating_day DATE, code VARCHAR, subject V
 
 -- OFEI and PRONSIN
 INSERT INTO notice
-SELECT operating_day, 'ofei_has_no_prices', NULL, NULL FROM day ANTI JOIN offer USING (operating_day)
+SELECT operating_day, 'ofei_has_no_prices', NULL, NULL FROM day ANTI JOIN priced_day USING (operating_day)
+UNION ALL
+SELECT operating_day, 'missing_offer_price', string_agg(name, ', ' ORDER BY name), NULL
+FROM (SELECT *, offer_name(resource, configuration) AS name FROM missing_price) GROUP BY operating_day
 UNION ALL
 SELECT operating_day, 'ofei_may_be_cut', last_name, compared_day::VARCHAR FROM missing_tail
 UNION ALL
@@ -68,6 +71,8 @@ FROM day ANTI JOIN day_cro1 USING (operating_day)
 UNION ALL
 SELECT operating_day, 'stale_cro1', strftime(month, '%Y-%m'), NULL FROM day_cro1 WHERE is_stale
 UNION ALL
+SELECT operating_day, 'forgotten_cro1', strftime(operating_day, '%Y-%m'), NULL FROM day_cro1 WHERE is_forgotten
+UNION ALL
 SELECT operating_day, 'implausible_cro1', strftime(month, '%Y-%m'), cro1_cop_kwh::DOUBLE::VARCHAR
 FROM day_cro1 WHERE is_implausible;
 
@@ -92,6 +97,7 @@ SELECT DISTINCT operating_day, code, settled_day::VARCHAR, NULL
 FROM plant_reason JOIN day USING (operating_day) WHERE code IN ('missing_tdia', 'missing_totaldia')
 UNION ALL
 SELECT operating_day, code, string_agg(resource, ', ' ORDER BY resource), NULL
-FROM plant_reason WHERE code NOT IN ('missing_tdia', 'missing_totaldia') GROUP BY operating_day, code
+FROM plant_reason WHERE code NOT IN ('missing_tdia', 'missing_totaldia', 'own_cost_table') GROUP BY operating_day, code
 UNION ALL
-SELECT operating_day, 'unknown_fuel', resource, fuel FROM thermal_pref WHERE is_unknown_fuel;
+SELECT operating_day, 'unknown_fuel', resource, fuel FROM thermal_pref, setting
+WHERE known_technology(fuel, mixed_fuel) IS NULL;

@@ -11,9 +11,26 @@ CREATE OR REPLACE TEMP MACRO version_rank(version) AS
     CASE version WHEN 'TX1' THEN 1 WHEN 'TX2' THEN 2 WHEN 'TXR' THEN 3 WHEN 'TXF' THEN 4
         ELSE 2 + try_cast(version[3:] AS INTEGER) END;
 
+CREATE OR REPLACE TEMP MACRO offer_name(resource, configuration) AS concat_ws(':', resource, configuration);
+
+-- A number without its trailing zeros.
+CREATE OR REPLACE TEMP MACRO plain(number) AS rtrim(rtrim(number::DECIMAL(18, 9)::VARCHAR, '0'), '.');
+
+-- A `reason` is codes with commas between them, or NULL for none.
+CREATE OR REPLACE TEMP MACRO codes(list) AS nullif(array_to_string(list, ','), '');
+
+CREATE OR REPLACE TEMP MACRO without_code(reason, code) AS
+    codes(list_filter(string_split(reason, ','), lambda other: other <> code));
+
+-- `readings` numbers our readings of the procedure, so that a stored run is verified under those that
+-- it was made with. Runs of release 0.1 have none, which is 1. From 2, an offer can fail without CRO1, a
+-- forgotten CRO1 is noticed, and so is a missing price.
 CREATE OR REPLACE TEMP TABLE setting AS
-SELECT unnest(from_json(getvariable('parameters'), '{
-    "complete_cost_history": "BOOLEAN", "mixed_fuel": "VARCHAR", "whole_offer_days": ["DATE"]}'));
+SELECT * REPLACE (coalesce(readings, 1) AS readings) FROM (
+    SELECT unnest(from_json(getvariable('parameters'), '{
+        "readings": "INTEGER",
+        "complete_cost_history": "BOOLEAN", "mixed_fuel": "VARCHAR", "whole_offer_days": ["DATE"]}'))
+);
 
 CREATE OR REPLACE TEMP TABLE law AS
 SELECT unnest(from_json(getvariable('parameters'), '{"law": [{

@@ -4,7 +4,7 @@ INSERT INTO store.revision BY NAME FROM new_revision ORDER BY revision_id;
 
 INSERT INTO store.day_term
 SELECT
-    revision_id, ofei_file_id, pronsin_file_id, operating_day IN (SELECT operating_day FROM offer),
+    revision_id, ofei_file_id, pronsin_file_id, operating_day IN (FROM priced_day),
     ior_threshold, price_multiplier, cost_multiplier, month, cro1_cop_kwh, file_id, line
 FROM new_revision JOIN day USING (operating_day) LEFT JOIN day_cro1 USING (operating_day);
 
@@ -47,5 +47,11 @@ SELECT
 FROM new_revision JOIN thermal_pref USING (operating_day);
 
 INSERT INTO store.verdict
-SELECT revision_id, resource, configuration, hour, offer_cop_kwh, pref_cop_kwh, verdict, is_provisional, reason
+SELECT
+    revision_id, resource, configuration, hour, offer_cop_kwh, pref_cop_kwh, verdict, is_provisional, reason,
+    pref_is_ceiling
 FROM new_revision JOIN verdict USING (operating_day);
+
+INSERT INTO store.own_figure
+SELECT revision_id, resource, configuration, figure, own_cop_kwh, xm_cop_kwh, is_used, row_day, file_id, line
+FROM new_revision JOIN own_figure USING (operating_day);

@@ -18,14 +18,16 @@ CREATE OR REPLACE TEMP MACRO pivotal_above(available_mw, demand_mw, ior_threshol
 
 -- Non-thermal PREF = min(CRO1, 1.40 x the mean spot price). It is unknown if either is.
 -- Our reading: where the two are equal, the basis is the average.
+CREATE OR REPLACE TEMP MACRO non_thermal_ceiling(price_total, price_multiplier) AS price_multiplier * price_total;
+
 CREATE OR REPLACE TEMP MACRO non_thermal_basis(price_total, terms, cro1, price_multiplier) AS CASE
-    WHEN price_multiplier * price_total <= cro1 * terms THEN 'average'
-    WHEN price_multiplier * price_total > cro1 * terms THEN 'cro1'
+    WHEN non_thermal_ceiling(price_total, price_multiplier) <= cro1 * terms THEN 'average'
+    WHEN non_thermal_ceiling(price_total, price_multiplier) > cro1 * terms THEN 'cro1'
 END;
 
 CREATE OR REPLACE TEMP MACRO non_thermal_total(price_total, terms, cro1, price_multiplier) AS
     CASE non_thermal_basis(price_total, terms, cro1, price_multiplier)
-        WHEN 'average' THEN price_multiplier * price_total
+        WHEN 'average' THEN non_thermal_ceiling(price_total, price_multiplier)
         WHEN 'cro1' THEN cro1 * terms
     END;
 

@@ -1,49 +1,37 @@
--- Each SIC code's own CSC and CTC, as known on d+1: those of d-2 in TX1, else of the latest earlier
--- day whose CSC is not zero in that day's latest published version.
+-- Each SIC code's own CSC and CTC, as known on d+1: those of d-2 in TX1, else those of the latest earlier day.
 --
--- Procedure: "Para plantas térmicas", "Información a considerar" and "Nota adicional".
+-- Procedure: "Información a considerar", third and fourth points; "Nota adicional".
 
-CREATE OR REPLACE TEMP TABLE cost_file AS
-SELECT *, coalesce(min(published_on) FILTER (NOT is_refused) OVER (
-    PARTITION BY agent, day ORDER BY version_rank(version) DESC
-    ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-), 'infinity') AS superseded_on
-FROM held WHERE kind = 'totaldia';
-
+-- Each agent's TOTALDIA of d-2, in its first version.
 CREATE OR REPLACE TEMP TABLE lagged_cost_file AS
 SELECT operating_day, agent, file_id
 FROM day JOIN cost_file ON cost_file.day = settled_day
 WHERE version = 'TX1' AND NOT is_refused;
 
 CREATE OR REPLACE TEMP TABLE fuel_cost AS
-WITH cost AS (
-    SELECT
-        file_id, agent, version, day AS cost_day, sic_code, csc_cop_kwh, ctc_cop_kwh, superseded_on,
-        published_on, greatest(published_on, day + cost_lag_days + 2) AS earlier_from
-    FROM cost_file
-    JOIN store.totaldia USING (file_id)
-    ASOF JOIN law ON day >= valid_from
-    WHERE csc_cop_kwh <> 0
-), lifetime AS (
-    -- A cost is of no more use once superseded, or once a later day's stands for good. Saying so
-    -- changes no result, and spares each day a scan of the whole history.
-    SELECT *, least(superseded_on, min(earlier_from) FILTER (superseded_on = 'infinity') OVER (
-        PARTITION BY sic_code ORDER BY cost_day DESC
-        RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 DAY PRECEDING
-    )) AS useless_from
+WITH cost AS MATERIALIZED (
+    FROM reported_cost
+), of_settled_day AS (
+    SELECT operating_day, 'own_cost' AS basis, cost.* FROM lagged_cost_file JOIN cost USING (file_id)
+), outlived AS (
+    -- For speed only, to spare each day a scan of the whole history: a cost cannot be the latest
+    -- once a later day's has come that is never superseded.
+    SELECT *, min(earlier_from) FILTER (superseded_on = 'infinity') OVER later_days AS outlived_on
     FROM cost
-), candidate AS (
-    SELECT operating_day, 'own_cost' AS basis, cost.*
-    FROM lagged_cost_file JOIN cost USING (file_id)
-    UNION ALL BY NAME
-    SELECT operating_day, 'earlier_cost' AS basis, lifetime.*
-    FROM day JOIN lifetime ON known_on >= earlier_from AND known_on < useless_from
+    WINDOW later_days AS (
+        PARTITION BY sic_code ORDER BY cost_day DESC RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 DAY PRECEDING
+    )
+), of_earlier_days AS (
+    -- Each in its day's latest version published by d+1. Our reading: however long ago.
+    SELECT operating_day, 'earlier_cost' AS basis, outlived.*
+    FROM day JOIN outlived ON known_on >= earlier_from AND known_on < least(superseded_on, outlived_on)
 ), latest AS (
-    FROM candidate QUALIFY cost_day = max(cost_day) OVER (PARTITION BY operating_day, sic_code)
+    FROM (FROM of_settled_day UNION ALL BY NAME FROM of_earlier_days)
+    QUALIFY cost_day = max(cost_day) OVER (PARTITION BY operating_day, sic_code)
 )
 SELECT
     operating_day, sic_code, basis, cost_day, agent, file_id, csc_cop_kwh, ctc_cop_kwh,
-    -- Two agents' files may give the same plant different costs.
+    -- Our reading: where two agents' files give one plant different costs, neither can be used.
     min((csc_cop_kwh, ctc_cop_kwh)) OVER plant IS DISTINCT FROM max((csc_cop_kwh, ctc_cop_kwh)) OVER plant
         AS is_conflicting
 FROM latest

@@ -17,8 +17,26 @@ FROM (
 )
 GROUP BY operating_day, resource, hour;
 
+CREATE OR REPLACE VIEW own_figure AS
+SELECT
+    operating_day, resource, configuration, figure, own_cop_kwh, xm_cop_kwh, is_used, row_day,
+    name AS file_name, sha256, line
+FROM main.revision JOIN store.own_figure USING (revision_id) JOIN store.file USING (file_id);
+
 CREATE OR REPLACE VIEW offer AS
-SELECT operating_day, agent, resource, configuration, offer_cop_kwh, line FROM declaration WHERE type = 'P';
+SELECT
+    operating_day, declaration.agent, resource, configuration, offer_cop_kwh, line,
+    'ofei' AS source, file.name AS file_name, sha256
+FROM declaration
+JOIN main.revision USING (operating_day)
+JOIN store.day_term USING (revision_id)
+JOIN store.file ON file_id = ofei_file_id
+WHERE type = 'P'
+UNION ALL
+SELECT operating_day, min(agent), resource, own.configuration, own_cop_kwh, own.line, 'own_offer', file_name, sha256
+FROM main.own_figure AS own JOIN declaration USING (operating_day, resource)
+WHERE figure = 'offer' AND is_used
+GROUP BY operating_day, resource, own.configuration, own_cop_kwh, own.line, file_name, sha256;
 
 CREATE OR REPLACE VIEW demand AS
 SELECT operating_day, pronsin.hour, demand_mw, line

@@ -17,19 +17,23 @@ FROM main.revision JOIN store.market_hour USING (revision_id) JOIN store.day_ter
 CREATE OR REPLACE VIEW non_thermal_pref AS
 SELECT
     operating_day, hour, mean_price_cop_kwh, price_multiplier, cro1_cop_kwh, pref_cop_kwh, basis,
-    is_provisional, reason
+    is_provisional, reason,
+    round(price_multiplier::DECIMAL(20, 6) * mean_price_cop_kwh, 8)::DECIMAL(18, 9) AS ceiling_cop_kwh
 FROM main.revision JOIN store.market_hour USING (revision_id) JOIN store.day_term USING (revision_id);
 
 CREATE OR REPLACE VIEW thermal_pref AS
 SELECT
-    operating_day, resource, term.sic_code, term.csc_cop_kwh, term.ctc_cop_kwh, com_cop_kwh, ocv_cop_kwh,
+    operating_day, term.resource, term.sic_code, term.csc_cop_kwh, term.ctc_cop_kwh, com_cop_kwh, ocv_cop_kwh,
     cost_multiplier, pref_cop_kwh, basis, is_provisional, reason, technology, fuel, fuel_day, peer_count,
-    cost_day, file.version, file.name AS file_name, sha256, csc_line, ctc_line,
+    cost_day, nullif(file.version, '') AS version, file.name AS file_name, sha256,
+    coalesce(csc_line, own.line) AS csc_line, coalesce(ctc_line, own.line) AS ctc_line,
     com_code, com.line AS com_line, ocv.line AS ocv_line
 FROM main.revision
 JOIN store.day_term USING (revision_id)
 JOIN store.thermal_term AS term USING (revision_id)
-LEFT JOIN store.file ON file.file_id = cost_file_id
+LEFT JOIN (SELECT revision_id, resource, file_id, line FROM store.own_figure WHERE figure = 'csc' AND is_used) AS own
+    USING (revision_id, resource)
+LEFT JOIN store.file ON file.file_id = coalesce(cost_file_id, own.file_id)
 LEFT JOIN store.totaldia ON totaldia.file_id = cost_file_id AND totaldia.sic_code = term.sic_code
 LEFT JOIN store.tdia AS com ON com.file_id = tdia_file_id AND com.code = com_code
 LEFT JOIN store.tdia AS ocv ON ocv.file_id = tdia_file_id AND ocv.code = 'OCVT';

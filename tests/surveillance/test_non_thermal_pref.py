@@ -3,6 +3,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from bolsawatch import clock
+from bolsawatch.surveillance import pipeline, rules
 from tests.tiny import DAY, back, plant, usual_agents
 
 FEBRUARY = date(2024, 2, 1)
@@ -89,22 +90,72 @@ def test_zero_is_a_price_but_an_empty_hour_is_not(tiny):
     assert tiny.verdict("REPRESA") == ("fail", 120, True, "stand_in_price")
 
 
+FIRM_PASS, FIRM_FAIL = ("pass", None), ("fail", None)
+
+
 @pytest.mark.parametrize(
-    ("rows", "pref", "basis", "reason"),
+    ("rows", "pref", "basis", "notice", "verdicts"),
     [
-        (["2024-03,140,2024-03-01"], 140, "average", None),
-        (["2024-02,120,2024-02-01", "2024-03,130,2024-03-21", "2024-04,99,2024-03-20"], 130, "cro1", None),
-        (["2024-02,120,2024-02-01", "2024-03,130,2024-03-22"], 120, "cro1", None),
-        (["2024-01,120,2024-01-01"], 120, "cro1", "stale_cro1"),
-        (["2024-03,1.5,2024-03-01"], 1.5, "cro1", "implausible_cro1"),
-        (["2024-03,130,2024-03-22"], None, None, "missing_cro1"),
+        (["2024-03,140,2024-03-01"], 140, "average", None, [FIRM_PASS, FIRM_PASS]),
+        (
+            ["2024-02,120,2024-02-01", "2024-03,130,2024-03-21", "2024-04,99,2024-03-20"],
+            *(130, "cro1", None, [FIRM_PASS, FIRM_FAIL]),
+        ),
+        (["2024-02,120,2024-02-01", "2024-03,130,2024-03-22"], 120, "cro1", None, [FIRM_PASS, FIRM_FAIL]),
+        (
+            ["2024-01,120,2024-01-01"],
+            120,
+            "cro1",
+            "stale_cro1",
+            [("pass", "stale_cro1"), ("fail", "stale_cro1")],
+        ),
+        (["2024-03,1.5,2024-03-01"], 1.5, "cro1", "implausible_cro1", [("fail", "implausible_cro1")] * 2),
+        (["2024-03,130,2024-03-22"], None, None, "missing_cro1", [("not_evaluated", "missing_cro1")] * 2),
+        (
+            ["2024-02,120,2024-02-01"],
+            *(120, "cro1", "forgotten_cro1", [("pass", "forgotten_cro1"), ("fail", "forgotten_cro1")]),
+        ),
+        (
+            ["2024-02,150,2024-02-01"],
+            140,
+            "average",
+            "forgotten_cro1",
+            [FIRM_PASS, ("pass", "forgotten_cro1")],
+        ),
     ],
 )
-def test_cro1_is_the_one_known_on_the_test_day(tiny, rows, pref, basis, reason):
+def test_cro1_is_the_one_known_on_the_test_day_and_is_not_needed_above_the_ceiling(
+    tiny, rows, pref, basis, notice, verdicts
+):
+    offers = plant("BAJA", 400, 100_000) + plant("IGUAL", 400, 140_000) + plant("ENCIMA", 400, 140_001)
+    tiny.ofei(agents=usual_agents() | {"GRANDE": offers})
     tiny.table("cro1", CRO1, *rows)
     tiny.run()
-    assert tiny.rows("SELECT DISTINCT pref_cop_kwh, basis, reason FROM non_thermal_pref") == [
-        (pref, basis, reason)
+    assert tiny.rows("SELECT DISTINCT pref_cop_kwh, basis, ceiling_cop_kwh FROM non_thermal_pref") == [
+        (pref, basis, 140)
     ]
-    assert [code for code, *_ in tiny.notices()] == [reason] * bool(reason)
-    assert tiny.verdict("REPRESA")[2] == bool(reason and pref)
+    assert [code for code, *_ in tiny.notices()] == [notice] * bool(notice)
+    assert [tiny.verdict(name)[::3] for name in ("BAJA", "IGUAL")] == verdicts
+    assert tiny.verdict("ENCIMA") == ("fail", 140 if notice else pref, False, None)
+    assert tiny.rows("SELECT DISTINCT resource FROM conduct WHERE pref_is_ceiling") == [("ENCIMA",)] * bool(
+        notice and basis != "average"
+    )
+
+
+def test_a_failure_without_cro1_is_no_firmer_than_its_prices(tiny):
+    tiny.table("cro1", CRO1)
+    tiny.find(f"trsd{back(5):%m%d}.tx2").unlink()
+    tiny.run()
+    assert tiny.verdict("REPRESA") == ("fail", 140, True, "stand_in_price")
+
+
+def test_cro1_counts_as_forgotten_from_the_test_of_the_tenth_to_that_of_the_months_last_day(tiny):
+    days = [date(2024, 3, 8), date(2024, 3, 9), date(2024, 3, 31)]
+    for day in days:
+        tiny.ofei(day)
+        tiny.pronsin(day)
+    tiny.table("cro1", CRO1, "2024-02,1500,2024-02-01")
+    pipeline.run(tiny.settings(), days)
+    found = "SELECT operating_day, subject FROM notice WHERE code = 'forgotten_cro1' ORDER BY 1"
+    assert tiny.rows(found) == [(day, "2024-03") for day in days[1:]]
+    assert (days[1] + timedelta(days=1)).day == rules.CRO1_DUE_ON_DAY

@@ -14,8 +14,9 @@ from bolsawatch.warehouse.database import Connection, Row, rows
 
 _VIEWS = (
     *("revision", "evidence", "declaration", "demand", "control", "holding", "ior", "conduct"),
-    *("cro1", "window_price", "non_thermal_pref", "thermal_pref"),
+    *("cro1", "window_price", "non_thermal_pref", "thermal_pref", "own_figure"),
 )
+_FUEL = ("csc", "ctc")
 _CHOICES = {
     "prescribed": "prescribed by the calendar",
     "latest_published": "stands in for {}: the latest published by d+1",
@@ -26,6 +27,7 @@ _BASES = {
     "own_cost": "the plant's own cost of d-2 in TX1",
     "earlier_cost": "no cost on d-2, so the latest earlier one, in its latest version published by d+1",
     "technology_average": "no cost on file, so the mean of the plants of its technology that have one",
+    "own_cost_table": "XM's files give no firm or later cost, so the latest row of the costs table up to d-2",
     "zero_cost": "no cost on file for it or for any plant of its technology, so CSC and CTC are zero",
 }
 
@@ -68,6 +70,7 @@ def explain_resource(connection: Connection, operating_day: date, typed: str) ->
     sections = [
         _verdicts(day, [resource]),
         _declared(day, resource),
+        _own_figures(day, [resource]),
         _control(day, holders),
         _dominance(day, terms),
         _thermal_pref(day, thermal[0]) if thermal else _non_thermal_pref(day, hours),
@@ -83,14 +86,15 @@ def explain_entity(connection: Connection, operating_day: date, typed: str) -> s
     pivotal_hours = [row["hour"] for row in terms if row["is_pivotal"]]
     sections = [_dominance(day, terms), _control(day, held)]
     if pivotal_hours:
-        sections.insert(0, _verdicts(day, [row["resource"] for row in held], pivotal_hours))
+        resources = [row["resource"] for row in held]
+        sections[:0] = [_verdicts(day, resources, pivotal_hours), _own_figures(day, resources)]
     standing = f"pivotal in hours {hours_text(pivotal_hours)}" if pivotal_hours else "not pivotal in any hour"
     return _document(day, f"{entity}, {standing},", sections)
 
 
 def _document(day: _Day, subject: str, sections: Sequence[Iterator[str]]) -> str:
     (revision,) = day.where("revision")
-    body = "\n\n".join("\n".join(section) for section in sections)
+    body = "\n\n".join(filter(None, ("\n".join(section) for section in sections)))
     files = {(row["file_name"], row["sha256"], row["origin"]) for row in day.where("evidence")}
     cited = sorted(
         file for file in files if file[1][:12] in body or file[0].startswith(("plants", "resources"))
@@ -106,6 +110,7 @@ def _verdicts(day: _Day, resources: Sequence[str], hours: Sequence[int] = range(
     yield "Verdict (COP/kWh; an offer fails if it is above PREF)"
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     reasons: set[str] = set()
+    has_ceiling = False
     for row in day.where("conduct"):
         if row["resource"] in resources and row["hour"] in hours:
             verdict = row["verdict"] + (" (provisional)" if row["is_provisional"] else "")
@@ -113,6 +118,7 @@ def _verdicts(day: _Day, resources: Sequence[str], hours: Sequence[int] = range(
                 row[column] for column in ("resource", "configuration", "offer_cop_kwh", "pref_cop_kwh")
             )
             alike[*columns, verdict].append(row["hour"])
+            has_ceiling |= row["pref_is_ceiling"]
             reasons.update(filter(None, (row["reason"] or "").split(",")))
     if not alike:
         yield "  None: no entity that holds it was pivotal, so it was not tested."
@@ -120,6 +126,25 @@ def _verdicts(day: _Day, resources: Sequence[str], hours: Sequence[int] = range(
     names = ["resource", "configuration", "offer", "PREF", "verdict", "hours"]
     yield table(names, [[*key, hours_text(when)] for key, when in alike.items()], "  ")
     yield from (f"  {code}: {reason_text(code, 'en')}" for code in sorted(reasons))
+    if has_ceiling:
+        yield "  An offer above the multiplier x the mean price fails whatever CRO1 is. PREF is at most that."
+
+
+def _own_figures(day: _Day, resources: Sequence[str]) -> Iterator[str]:
+    lines = [
+        [
+            row["resource"] + (f":{row['configuration']}" if row["configuration"] else ""),
+            "offer" if row["figure"] == "offer" else row["figure"].upper(),
+            *(row["row_day"], row["own_cop_kwh"], row["xm_cop_kwh"]),
+            "the table's" if row["is_used"] else "XM's",
+            day.cite([row["line"]], **_file_of(row)),
+        ]
+        for row in day.where("own_figure")
+        if row["resource"] in resources
+    ]
+    if lines:
+        yield "The operator's own figures (COP/kWh)"
+        yield table(["resource", "figure", "day", "table", "XM", "used", "source"], lines, "  ")
 
 
 def _declared(day: _Day, resource: str) -> Iterator[str]:
@@ -209,28 +234,29 @@ def _thermal_pref(day: _Day, pref: Row) -> Iterator[str]:
         return
     yield f"  Basis {pref['basis']}: {_BASES[pref['basis']]}."
     yield (
-        f"  SIC code {pref['sic_code']}. Technology {pref['technology']}, from the fuel {pref['fuel']} "
-        f"declared for {pref['fuel_day']}."
+        f"  SIC code {pref['sic_code'] or 'unknown'}. Technology {pref['technology']}, from the fuel "
+        f"{pref['fuel']} declared for {pref['fuel_day']}."
     )
-    is_average = pref["basis"] == "technology_average"
-    costed = day.where("thermal_pref", technology=pref["technology"]) if is_average else [pref]
-    lines = [
-        [
-            f"{cost.upper()} of {row['resource']}",
-            row[f"{cost}_cop_kwh"],
-            f"{row['cost_day']} {row['version']}",
-            day.cite([row[f"{cost}_line"]], **_file_of(row)) if row[f"{cost}_line"] else "not in the file",
-        ]
-        for row in costed
-        for cost in ("csc", "ctc")
-        if row["cost_day"] and row["basis"]
-    ]
+    lines = []
+    if pref["basis"] == "technology_average":
+        for peer in day.where("thermal_pref", technology=pref["technology"]):
+            if peer["basis"] in ("own_cost", "earlier_cost"):
+                lines += [_term(day, peer, cost, f"{cost.upper()} of {peer['resource']}") for cost in _FUEL]
+    suffix = f" of {pref['resource']}" if pref["cost_day"] else ""
+    lines += [_term(day, pref, cost, cost.upper() + suffix) for cost in _FUEL]
+    lines += [_term(day, pref, "com", f"COM ({pref['com_code']})"), _term(day, pref, "ocv", "OCV")]
+    yield table(["term", "value", "day", "source"], [*lines, ["PREF", pref["pref_cop_kwh"], "", ""]], "  ")
+
+
+def _term(day: _Day, pref: Row, figure: str, label: str) -> list[object]:
+    """One term of a thermal PREF, with its day and source."""
+    amount, line = pref[f"{figure}_cop_kwh"], pref[f"{figure}_line"]
+    for own in day.where("own_figure", resource=pref["resource"], figure=figure, is_used=True):
+        return [label, amount, own["row_day"], day.cite([own["line"]], **_file_of(own))]
+    if figure not in _FUEL:
+        (tdia,) = day.where("evidence", kind="tdia")
+        return [label, amount, f"{tdia['file_day']} TX1", day.cite([line], kind="tdia")]
     if not pref["cost_day"]:
-        lines += [[cost.upper(), pref[f"{cost}_cop_kwh"], "", ""] for cost in ("csc", "ctc")]
-    tdia = f"{day.where('evidence', kind='tdia')[0]['file_day']} TX1"
-    lines += [
-        [f"COM ({pref['com_code']})", pref["com_cop_kwh"], tdia, day.cite([pref["com_line"]], kind="tdia")],
-        ["OCV", pref["ocv_cop_kwh"], tdia, day.cite([pref["ocv_line"]], kind="tdia")],
-        ["PREF", pref["pref_cop_kwh"], "", ""],
-    ]
-    yield table(["term", "value", "day", "source"], lines, "  ")
+        return [label, amount, "", ""]
+    source = day.cite([line], **_file_of(pref)) if line else "not in the file"
+    return [label, amount, f"{pref['cost_day']} {pref['version']}", source]

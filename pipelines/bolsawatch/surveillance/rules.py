@@ -12,9 +12,10 @@ from bolsawatch.settings import Settings
 from bolsawatch.warehouse.database import Connection, Row, rows, value
 
 DAYS_AT_ONCE = 366  # Bounds memory in a replay of years.
+CRO1_DUE_ON_DAY = 10  # From this day of a month, sql/rules/32_cro1.sql takes a missing CRO1 as forgotten.
 
+_READINGS = 2  # Raise it when the same inputs come to give another result. See sql/inputs/10_setup.sql.
 _FOLDERS = ("inputs", "rules", "own_figures", "checks", "revisions")
-_STORING = ("new_revisions", "store_revisions")
 
 
 class Basis(NamedTuple):
@@ -27,6 +28,7 @@ class Basis(NamedTuple):
 def parameters_of(settings: Settings) -> str:
     return json.dumps(
         {
+            "readings": _READINGS,
             "law": law.periods(),
             "complete_cost_history": settings.complete_cost_history,
             "mixed_fuel": settings.mixed_fuel,
@@ -48,7 +50,15 @@ def in_chunks(days: Sequence[date]) -> list[Sequence[date]]:
 def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Leave the results for these days in temporary tables."""
     prepare(connection, days, basis)
-    run_steps(connection, *(name for name in _scripts() if name not in _STORING))
+    run_steps(connection, *steps("setup", "non_thermal_pref"))
+    _find_fuel_costs(connection)
+    run_steps(connection, *steps("technology", "evidence"))
+
+
+def steps(first: str, last: str) -> list[str]:
+    """The names of the steps from one to another, both included."""
+    names = list(_scripts())
+    return names[names.index(first) : names.index(last) + 1]
 
 
 def run_steps(connection: Connection, *names: str) -> None:
@@ -62,8 +72,30 @@ def run_steps(connection: Connection, *names: str) -> None:
 def cost_days(connection: Connection, days: Sequence[date], parameters: str) -> set[date]:
     """The days whose fuel costs these days' thermal PREF takes. Their OFEI tells which fuel was burnt."""
     prepare(connection, days, Basis(parameters, []))
-    run_steps(connection, "setup", "files", "days", "fuel_costs")
+    run_steps(connection, "setup", "files", "days")
+    _find_fuel_costs(connection)
     return set(value(connection, "SELECT list(DISTINCT cost_day) FROM fuel_cost") or ())
+
+
+def cost_reach(connection: Connection, days: Sequence[date], basis: Basis) -> dict[date, set[date | None]]:
+    """For each day that can be tested, the days of its thermal plants' fuel costs as now held.
+
+    None stands for a plant that has a SIC code and no cost.
+    """
+    reach: dict[date, set[date | None]] = {}
+    for chunk in in_chunks(days):
+        prepare(connection, chunk, basis)
+        run_steps(connection, "setup", "files", "days", "plants")
+        _find_fuel_costs(connection)
+        found = connection.execute("""
+            SELECT operating_day, list(DISTINCT cost_day) FILTER (sic_code IS NOT NULL)
+            FROM day
+            LEFT JOIN thermal USING (operating_day)
+            LEFT JOIN fuel_cost USING (operating_day, sic_code)
+            GROUP BY operating_day
+        """).fetchall()
+        reach |= {day: set(cost_days or ()) for day, cost_days in found}
+    return reach
 
 
 def stopped(connection: Connection) -> list[Row]:
@@ -91,6 +123,20 @@ def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     connection.execute("SET VARIABLE days = ?::DATE[]", [list(days)])
     connection.execute("SET VARIABLE parameters = ?", [basis.parameters])
     connection.execute("SET VARIABLE reference_file_ids = ?::INTEGER[]", [basis.reference_file_ids])
+
+
+def _find_fuel_costs(connection: Connection) -> None:
+    """A run needs them twice: to learn what else to fetch, and to test. They are worked out again only if
+    something that they rest on has changed."""
+    inputs = value(
+        connection,
+        """SELECT md5(concat_ws('|', getvariable('parameters'),
+               (SELECT list_sort(list(operating_day)) FROM day),
+               (SELECT list_sort(list(file_id)) FROM held WHERE kind = 'totaldia')))""",
+    )
+    if inputs != value(connection, "SELECT getvariable('fuel_cost_inputs')"):
+        run_steps(connection, "cost_history", "fuel_costs")
+        connection.execute("SET VARIABLE fuel_cost_inputs = ?", [inputs])
 
 
 def _provide_holidays(connection: Connection) -> None:

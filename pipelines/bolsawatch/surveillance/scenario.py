@@ -9,7 +9,7 @@ from decimal import Decimal, InvalidOperation
 from bolsawatch.errors import UsageError
 from bolsawatch.names import exact_name
 from bolsawatch.surveillance.rules import Basis
-from bolsawatch.warehouse.database import Connection, append, frame, value
+from bolsawatch.warehouse.database import Connection, append, frame, rows, value
 
 Number = Decimal | float | str
 
@@ -117,6 +117,27 @@ def _alter_offers(
             ),
             [str(price), name],
         )
+    if scenario.offers:
+        _alter_own_offers(scratch, warehouse, days, scenario.offers)
+
+
+def _alter_own_offers(
+    scratch: Connection, warehouse: Connection, days: Sequence[date], offers: Mapping[str, Number]
+) -> None:
+    """The operator's offers that stood in are written out one by one, since a row may serve several."""
+    used = rows(
+        warehouse,
+        f"""SELECT file_id, line, operating_day, resource, configuration, own_cop_kwh AS offer_cop_kwh,
+                {_OFFER_NAME} AS name
+            FROM main.revision JOIN store.own_figure USING (revision_id)
+            WHERE figure = 'offer' AND is_used AND operating_day IN ?""",
+        [list(days)],
+    )
+    for offer in used:
+        price = offers.get(offer.pop("name"), offers.get(offer["resource"], offer["offer_cop_kwh"]))
+        offer["offer_cop_kwh"] = price
+    scratch.execute("DELETE FROM store.own_offer")
+    append(scratch, "store.own_offer", used)
 
 
 def _merge(

@@ -10,10 +10,10 @@ from bolsawatch.collect import needs
 from bolsawatch.errors import InputError
 from bolsawatch.settings import KINDS
 from bolsawatch.surveillance import rules
-from bolsawatch.warehouse import archive, schema
-from bolsawatch.warehouse.database import Connection, Row, append, frame, rows
+from bolsawatch.warehouse import schema
+from bolsawatch.warehouse.database import Connection, Row, append, frame
 from bolsawatch.warehouse.load import load_xm_files
-from bolsawatch.warehouse.load_reference import load_reference_file
+from bolsawatch.warehouse.load_reference import restore_reference
 
 
 def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run: Row) -> Connection:
@@ -21,12 +21,9 @@ def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run:
     scratch = schema.in_memory()
     append(scratch, "store.run", frame(warehouse, "FROM store.run WHERE run_id = ?", [run["run_id"]]))
 
-    references = rows(warehouse, "FROM store.file WHERE file_id IN ?", [run["reference_file_ids"]])
-    append(scratch, "store.file", references)
-    for file in references:
-        load_reference_file(
-            scratch, file["file_id"], file["kind"], file["name"], archive.get(home, file["sha256"])
-        )
+    restore_reference(scratch, warehouse, home, run["reference_file_ids"], days)
+    searches = "FROM store.cost_search WHERE run_id <= ? AND operating_day BETWEEN ? AND ?"
+    append(scratch, "store.cost_search", frame(warehouse, searches, [run["run_id"], days[0], days[-1]]))
 
     fetches = frame(warehouse, "FROM store.file_fetch WHERE fetch_id <= ?", [run["last_fetch_id"]])
     files = frame(warehouse, "FROM store.file").join(fetches, on="file_id", how="semi")

@@ -13,7 +13,7 @@ _QUIET_WAIT_SECONDS = 5
 
 
 @contextmanager
-def locked(home: Path, activity: Literal["writing", "mailing"]) -> Iterator[None]:
+def locked(home: Path, activity: Literal["fetching", "writing", "reporting", "mailing"]) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     home.mkdir(parents=True, exist_ok=True)

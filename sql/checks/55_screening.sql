@@ -15,18 +15,22 @@ WHERE type IN ('D', 'C') AND file_id IN (SELECT ofei_file_id FROM day UNION SELE
 CREATE OR REPLACE TEMP TABLE ofei_size AS
 SELECT file_id, count(*) AS row_count, sum(mwh) AS mwh, max(line) AS last_line FROM ofei_outline GROUP BY file_id;
 
--- The fullest recent OFEI, if it is fuller than the day's. A day that the operator declares whole
--- shows the market as it now is, so no later day is compared with an earlier one.
+-- A day that the operator declares whole shows the market as it now is, so no later day is compared with
+-- an earlier one.
+CREATE OR REPLACE TEMP TABLE comparable_ofei AS
+FROM recent_ofei AS recent
+ANTI JOIN (SELECT unnest(whole_offer_days) AS whole_day FROM setting)
+    ON recent.day < whole_day AND whole_day <= operating_day;
+
+-- The fullest of those, if it is fuller than the day's.
 CREATE OR REPLACE TEMP TABLE fuller_ofei AS
 SELECT
     operating_day, ofei_file_id, recent.day AS compared_day, recent.file_id, theirs.mwh AS compared_mwh,
     ours.last_line
 FROM day
-JOIN recent_ofei AS recent USING (operating_day)
+JOIN comparable_ofei AS recent USING (operating_day)
 JOIN ofei_size AS theirs ON theirs.file_id = recent.file_id
 JOIN ofei_size AS ours ON ours.file_id = ofei_file_id
-ANTI JOIN (SELECT unnest(whole_offer_days) AS whole_day FROM setting)
-    ON recent.day < whole_day AND whole_day <= operating_day
 WHERE ours.row_count < theirs.row_count
 QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY theirs.row_count DESC, recent.day DESC) = 1;
 
