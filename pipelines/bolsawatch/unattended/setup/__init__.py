@@ -1,0 +1,1 @@
+"""Trying a set-up before it is left to run by itself."""
