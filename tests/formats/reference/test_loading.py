@@ -124,6 +124,7 @@ def test_unread_files_sheets_and_columns_of_dates_are_recorded(home):
         {
             "control.xlsx": workbook(["2022"], Control=rows, Vacía=[], Plantilla=rows[:1], **{"2022": rows}),
             "Control 2024.csv": "private",
+            "destinatarios.csv": "correo,rol,hasta\nprivate@example.org,cumplimiento,2024-01-31",
             "offers/a.csv": export,
             "offers/b.csv": export,
         }
@@ -132,6 +133,7 @@ def test_unread_files_sheets_and_columns_of_dates_are_recorded(home):
         ("Control 2024.csv", None, None),
         ("control.xlsx", "Revisado", None),
         ("control.xlsx", None, "2022"),
+        ("destinatarios.csv", "hasta", None),
         ("offers/a.csv", "Enviada", None),
         ("offers/b.csv", "Enviada", None),
     ]
@@ -139,6 +141,7 @@ def test_unread_files_sheets_and_columns_of_dates_are_recorded(home):
         "Control 2024.csv",
         "control.xlsx: the column 'Revisado' holds dates and",
         "control.xlsx: the sheet '2022'",
+        "destinatarios.csv: the column 'hasta' holds dates and",
         "offers/b.csv and 1 more: the column 'Enviada' holds dates and",
     ]
     assert not any(b"private" in path.read_bytes() for path in home.path.glob("archive/files/*/*"))

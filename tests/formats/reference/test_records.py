@@ -121,6 +121,7 @@ def test_xm_listings(name):
         "operating_day,resource,configuration,offer_cop_kwh\n2024-03-05,RIO,2.0,114.885",
         "operating_day,resource,configuration,offer_cop_mwh\n2024-03-05,RIO,2,114885",
         "Día de operación;Recurso;Configuración;Precio ($/MWh)\n05/03/2024;RIO;P2;114.885,00",
+        "fecha,dia_despacho,recurso,conf,precio_cop_mwh\n2024-03-04,2024-03-05,RIO,2,114885",
         "fecha;planta;configuracion;oferta_cop_kwh;oferta_cop_mwh\n5-mar-24;RIO;2;114,885;114885",
         "day,resource,conf,offer_cop_kwh,offer_cop_mwh\n2024-03-05,RIO,2,,114885\n2024-03-05,rio,2,114.885,",
     ],

@@ -92,8 +92,11 @@ TABLES = {
                 "día de operación",
                 "fecha_operacion",
                 "fecha de operación",
-                *_ANY_DAY,
-            ),
+                "fecha_despacho",
+                "fecha de despacho",
+                "dia_despacho",
+                "día de despacho",
+            )._replace(vague=_ANY_DAY),
             _RESOURCE,
             _text("configuration", "configuración", "config", "conf", required=False),
             _offer("kwh", 1),
@@ -104,7 +107,9 @@ TABLES = {
     "costs": Layout(
         ("costs", "costos"),
         (
-            _day("cost_day", "dia_costo", "día del costo", "fecha_costo", "fecha del costo", *_ANY_DAY),
+            _day("cost_day", "dia_costo", "día del costo", "fecha_costo", "fecha del costo")._replace(
+                vague=_ANY_DAY
+            ),
             _RESOURCE,
             _cost("csc", "suministro"),
             _cost("ctc", "transporte"),

@@ -43,6 +43,7 @@ class Column(NamedTuple):
     kind: Literal["any", "text", "day", "month"] = "any"
     least: int = 0
     most: int | None = None
+    vague: Sequence[str] = ()  # Spellings that count only where the header has none of the others.
 
 
 class IgnoredColumn(NamedTuple):
@@ -74,6 +75,7 @@ def cell_at(cells: Sequence[Cell], place: int) -> Cell:
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header:
     """The first line that names every required column."""
     names = {header_key(spelling): c.name for c in columns for spelling in (c.name, *c.spellings)}
+    vague = {header_key(spelling): c.name for c in columns for spelling in c.vague}
     required = [column.name for column in columns if column.required]
     nearest_line, nearest = 0, list[str]()
     # Titles can mislead the guess at the separator, so the header has the last word.
@@ -84,7 +86,9 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header:
         except InputError:
             continue
         for line, cells in islice(split.rows.items(), TITLE_ROWS):
-            found = {n: names[key] for n, cell in enumerate(cells) if (key := _key(cell)) in names}
+            keys = list(enumerate(map(_key, cells)))
+            found = {n: names[key] for n, key in keys if key in names}
+            found |= {n: vague[key] for n, key in keys if key in vague and vague[key] not in found.values()}
             if found and set(required) <= set(found.values()):
                 places = {name: n for n, name in found.items()}
                 if twice := [(n, places[name]) for n, name in found.items() if places[name] != n]:
