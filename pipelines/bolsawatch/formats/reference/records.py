@@ -196,13 +196,3 @@ def _two_codes(rows: Sequence[Unit]) -> Iterator[Conflict]:
         for a, b in _overlaps(group):
             if a.sic_code != b.sic_code:
                 yield a.line, b.line, f"{a.resource} is both {a.sic_code} and {b.sic_code}. Keep one code."
-
-
-def __getattr__(name: str) -> object:  # For `check`, until it reads the folder as a whole.
-    if not name.startswith("read_"):
-        raise AttributeError(name)
-    from functools import partial
-
-    from bolsawatch.formats.reference.folder import read_rows
-
-    return partial(read_rows, name.removeprefix("read_"))
