@@ -15,6 +15,7 @@ from tests.servers.smtp import SENDER
 COMPLIANCE, REGULATOR = "compliance@example.org", "regulator@example.org"
 VALDENUBE, CIERZO = "valdenube@example.org", "cierzo@example.org"
 EVERYONE = [CIERZO, COMPLIANCE, REGULATOR, VALDENUBE]
+GRANDE, RIBERA = "grande@example.org", "ribera@example.org"  # Agents of the hand-sized market.
 
 
 class Office:
@@ -63,7 +64,7 @@ class Office:
 
 
 def body(message, kind="plain"):
-    return message.get_body((kind,)).get_content()
+    return message.get_body((kind,)).get_content().replace("\r\n", "\n")
 
 
 def everything(message):
@@ -73,8 +74,12 @@ def everything(message):
 
 
 def attached(message, name):
-    (part,) = [part for part in message.iter_attachments() if part.get_filename()[11:] == f"{name}.csv"]
+    (part,) = [part for part in message.iter_attachments() if part.get_filename().endswith(f"-{name}.csv")]
     return list(csv.DictReader(io.StringIO(part.get_payload(decode=True).decode("utf-8-sig"))))
+
+
+def file_names(message):
+    return [part.get_filename() for part in message.iter_attachments()]
 
 
 def failed_resources(message):

@@ -26,6 +26,7 @@ _TYPES = {
     ".html": "text/html",
     ".txt": "text/plain",
     ".json": "application/json",
+    ".zip": "application/zip",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 

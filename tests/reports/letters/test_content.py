@@ -18,6 +18,7 @@ from tests.mail.office import (
     body,
     everything,
     failed_resources,
+    file_names,
 )
 
 FAILED = {"PEÑALUMBRE", "TERMONIMBOCC", "RIOCELAJE", "CARBOCIERZO2"}
@@ -33,7 +34,7 @@ def test_each_role_gets_its_own_view_of_a_day_with_failures(office):
     assert report["Subject"] == f"[bolsawatch] {DEMO_DAY}: 10 hourly offers fail the conduct test"
     assert all(name in body(report) and name in body(report, "html") for name in FAILED)
     assert not re.search("<(script|svg|style|link|img)|class=", body(report, "html"))
-    assert next(report.iter_attachments()).get_filename() == f"{DEMO_DAY}-report-en.html"
+    assert file_names(report) == [f"{DEMO_DAY}-report-en.html", f"{DEMO_DAY}-conduct.csv"]
     assert [(len(attached(report, "conduct")),)] == office.sql("SELECT count(*) FROM conduct")
 
     assert failed_resources(got[REGULATOR]) == FAILED
@@ -58,7 +59,7 @@ def test_an_agent_can_work_out_its_verdicts_and_learns_nothing_of_a_rival(office
     ((rival_file,),) = office.sql(
         f"SELECT sha256 FROM evidence WHERE agent_folder = 'ZCIG' AND operating_day = '{DEMO_DAY}'"
     )
-    secrets = {fleet.GROUP, "ZCIG", rival_file, str(office.folder), "736.25", "736,25", "441.43", "441,43"}
+    secrets = {fleet.GROUP, "ZCIG", rival_file, str(office.folder), "736.25", "736,25", "565.0", "565,0"}
     secrets |= {
         text.strip() for plant in rivals for text in (plant.name, plant.agent, plant.sic_code) if text
     }
@@ -70,6 +71,7 @@ def test_a_quiet_day_goes_to_compliance_alone_and_a_mistyped_entity_is_warned_of
     mailing = office.notify(DEMO_DAY - timedelta(days=1))
     assert [message.email for message in mailing.sent] == [COMPLIANCE]
     assert "no entity was pivotal" in mailing.sent[0].subject
+    assert file_names(office.server.to(COMPLIANCE)[0]) == [f"{DEMO_DAY - timedelta(days=1)}-report-en.html"]
     (warning,) = mailing.warnings
     assert "line 6: HIDRO VALDENUVE" in warning and "nearest name is HIDRO VALDENUBE" in warning
 

@@ -24,7 +24,7 @@ def test_a_failure_withdrawn_and_restored_is_corrected_each_time_for_those_it_co
     assert "CARBOCIERZO2: Hours: 19–21; Was: ✕ Fail; Now: ✓ Pass" in body(second[COMPLIANCE])
     assert len(attached(second[REGULATOR], "failures")) == 7
 
-    office.reprice("CARBOCIERZO2", 441434)
+    office.reprice("CARBOCIERZO2", 565035)
     assert sorted(office.mailed()) == [CIERZO, COMPLIANCE, REGULATOR]
     assert office.mailed() == {}
     assert len({one.message["Message-ID"] for one in office.server.received}) == 10
@@ -59,8 +59,11 @@ def test_a_revisit_mails_only_what_changed_in_a_backfill(office):
     assert office.mailed(NEXT_DAY, revisit=True) == {}
     office.reprice("CARBOCIERZO1", 900000)
     office.reprice("CARBOCIERZO1", 910000)  # No notify came between: the change must not be lost.
-    assert office.mailed(DEMO_DAY + timedelta(days=46), revisit=True) == {}
-    assert sorted(office.mailed(NEXT_DAY, revisit=True)) == [CIERZO, COMPLIANCE, REGULATOR]
+    assert sorted(office.mailed(DEMO_DAY + timedelta(days=4000), revisit=True)) == [
+        CIERZO,
+        COMPLIANCE,
+        REGULATOR,
+    ]
     office.add_row("recipients", "newcomer@example.org,compliance,,es")
     assert office.mailed(NEXT_DAY, revisit=True) == {}
 
@@ -80,7 +83,7 @@ def test_a_stopped_day_is_told_once_for_each_reason_and_its_result_follows(offic
     late.write_bytes(ofei.read_bytes().replace(str(DEMO_DAY).encode(), str(NEXT_DAY).encode()))
     office.run(NEXT_DAY)
     report = office.mailed(NEXT_DAY + timedelta(days=1), revisit=True)[COMPLIANCE]
-    assert attached(report, "day_summary")[0]["operating_day"] == str(NEXT_DAY)
+    assert report["Subject"].startswith(f"[bolsawatch] {NEXT_DAY}: ")
 
 
 def test_a_crash_is_told_without_secrets_and_a_revisit_sends_the_mail_that_it_lost(office, monkeypatch):

@@ -1,211 +1,224 @@
 """Works out which messages are due, and which undelivered ones are out of date. It writes nothing."""
 
-import hashlib
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from datetime import date, timedelta
-from email.headerregistry import Address
-from functools import cache, lru_cache, partial
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
 
 from bolsawatch.formats.reference.records import Recipient
-from bolsawatch.mail import envelope, outbox
 from bolsawatch.mail.envelope import Letter
-from bolsawatch.mail.outbox import Message
-from bolsawatch.reports.daily.page import gather_day
-from bolsawatch.reports.letters import content
+from bolsawatch.mail.outbox import Message, Topic
+from bolsawatch.mail.tray import Addressee, Tray, digest
+from bolsawatch.reports.letters import plain
+from bolsawatch.reports.letters.compliance import ComplianceWriter
+from bolsawatch.reports.letters.disclosure import read_sources
+from bolsawatch.reports.letters.failures import failures_letter
+from bolsawatch.reports.letters.inputs import read_inputs
+from bolsawatch.reports.letters.news import News, Thread, is_news, news_for
 from bolsawatch.reports.letters.recipients import Identity, identity, identity_of
-from bolsawatch.reports.letters.standing import NOTHING, Standing, changes, load_revision, standing_of
-from bolsawatch.settings import Settings
-from bolsawatch.warehouse import archive, stops
+from bolsawatch.reports.letters.standing import Revisions
+from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection
+
+_STOPS_TOLD = """SELECT operating_day, revision FROM outbox_day
+    SEMI JOIN (FROM outbox WHERE kind = 'stopped' AND status <> 'cancelled') USING (message_number)"""
 
 
 class Plan:
-    """Starts from the undelivered messages. Each `add_` method adds what is due on a topic."""
+    """Starts from the undelivered messages. The `add_` methods say what is wanted, and `finish` writes it.
+
+    A recipient gets one message for all days. Compliance alone gets the latest day's report apart from it.
+    """
 
     def __init__(
-        self, connection: Connection, settings: Settings, recipients: Sequence[Recipient], sender: Address
+        self,
+        connection: Connection,
+        home: Path,
+        recipients: Sequence[Recipient],
+        tray: Tray,
+        waiting: Collection[date] = (),
     ) -> None:
-        self.drafts: list[tuple[Message, bytes]] = []
-        self.waiting: list[Message] = []  # Composed earlier, and still to be delivered.
-        self.cancelled: list[Message] = []
-        self.already_sent: list[Message] = []
+        self.already_sent: dict[int, Message] = {}  # By number.
         self.notified: dict[date, int] = {}
         self.unknown_days: list[date] = []
 
-        self._connection, self._settings, self._sender = connection, settings, sender
+        self._connection, self._home, self._tray, self._waiting = connection, home, tray, set(waiting)
         self._recipients = {identity_of(recipient): recipient for recipient in recipients}
-        self._revision = cache(partial(load_revision, connection))
-        self._day_data = lru_cache(1)(partial(gather_day, connection, settings.home))
-        self._newest = self._by_day("SELECT operating_day, revision FROM revision")
-        self._last_notified = self._by_day(
-            "SELECT operating_day, max(revision) FROM store.notified GROUP BY 1"
-        )
-        self._stops: dict[date, list[str]] = defaultdict(list)
-        for stop in stops.current(settings.home):
-            self._stops[stop.day].append(stop.message)
+        self._revisions = Revisions(connection)
+        self._newest = self._revisions.newest
+        self._seen = self._by_day("SELECT operating_day, max(revision) FROM store.notified GROUP BY 1")
+        self._stops: dict[date, list[stops.Stop]] = defaultdict(list)
+        for stop in stops.current(home):
+            self._stops[stop.day].append(stop)
 
-        earlier = outbox.messages(connection, settings.home)
-        self._count = len(earlier)
-        self._mailed_days = {message.operating_day for message in earlier}
-        self._threads: dict[tuple[str, Identity], list[Message]] = defaultdict(list)
-        for message in earlier:
-            self._threads[message.topic, _addressee(message)].append(message)
-        for message in earlier:
-            if message.is_undelivered:
-                self._review(message)
+        self._asked: set[date] = set()
+        self._revised: set[date] = set()
+        self._owed: dict[Identity, set[date]] = defaultdict(set)  # The days of a cancelled message.
+        self._stopped: set[date] = set()
+        for message in tray.undelivered:
+            self._review(message)
 
-    def add_day(self, day: date) -> None:
-        """The day's result for all who have not had it, and why it was stopped if it was."""
-        if day in self._newest:
-            for recipient in self._recipients.values():
-                self._add_result(day, recipient)
-        if day in self._stops:
-            self.add_stop(day)
-        if day in self._newest or day in self._stops:
-            self._mark(day)
-        else:
-            self.unknown_days.append(day)
-
-    def add_revisited(self, days: Sequence[date]) -> None:
-        """Of the days before these, only what has changed: they may be a backfill, which nobody was sent."""
-        first = min(days) - timedelta(days=self._settings.revisit_days)
-        for day in sorted({*self._newest, *self._stops} - set(days)):
-            if not first <= day < max(days):
-                continue
-            if day in self._stops and day in self._mailed_days:
-                self.add_stop(day)
-            seen = self._last_notified.get(day, 1)
-            if self._newest.get(day, 0) > seen:
-                for recipient in self._recipients.values():
-                    now = self._standing(recipient, day, self._newest[day])
-                    if self._standing(recipient, day, seen) != now or self._thread(_topic(day), recipient):
-                        self._add_result(day, recipient)
-            if self._newest.get(day, 0) != seen:
+    def add_days(self, days: Collection[date]) -> None:
+        """Each day's result for all who have not had it, and why it was stopped if it was."""
+        for day in sorted(set(days) - self._waiting):
+            if day in self._newest or day in self._stops:
+                self._asked.add(day)
                 self._mark(day)
+            else:
+                self.unknown_days.append(day)
+        self._stopped |= self._asked & self._stops.keys()
+
+    def add_revisited(self) -> None:
+        """Of every other day, only what has changed: it may be a backfill, which nobody was sent."""
+        others = {*self._newest, *self._stops} - self._asked - self._waiting
+        for day in others:
+            if self._newest.get(day, 0) > self._seen.get(day, 1):
+                self._revised.add(day)
+                self._mark(day)
+        if stopped := others & self._stops.keys():
+            mailed = self._by_day("SELECT operating_day, count(*) FROM outbox_day GROUP BY 1")
+            told = self._connection.execute(_STOPS_TOLD).fetchall()
+            for day in stopped & mailed.keys():
+                # A file that is still missing is no news, however the source words its excuse today.
+                if (
+                    any(stop.is_refusal for stop in self._stops[day])
+                    or (day, self._newest.get(day)) not in told
+                ):
+                    self._stopped.add(day)
 
     def add_stop(self, day: date, crash: str | None = None) -> None:
-        kind, reasons = ("crashed", [crash]) if crash else ("stopped", self._stops.get(day))
-        if not reasons:
+        if crash:
+            topic = Topic(_stop_topic("crashed", day, [crash]), day, self._newest.get(day))
+            self.add_once("crashed", topic, partial(plain.stopped, "crashed", {topic: [crash]}))
+        elif day in self._stops:
+            self._stopped.add(day)
+        else:
             self.unknown_days.append(day)
             return
-        write = partial(content.stopped, day, kind, reasons, self._newest.get(day))
-        self.add_once(kind, _stop_topic(kind, day, reasons), day, write)
-        if day not in self._last_notified:
+        if day not in self._seen:
             self.notified.setdefault(day, 0)  # So that a revisit takes its result for news.
 
-    def add_once(self, kind: str, topic: str, day: date | None, write: Callable[[str], Letter]) -> None:
+    def add_once(self, kind: str, topic: Topic, write: Callable[[str], Letter]) -> None:
         """To each compliance recipient who has not had it. `write` takes the language."""
-        for recipient in self._recipients.values():
-            if recipient.role == "compliance":
-                thread = self._thread(topic, recipient)
-                if all(message.status == "cancelled" for message in thread):
-                    self._draft(kind, topic, day, recipient, write(_language(recipient)))
-                self.already_sent += [message for message in thread if message.status == "sent"]
+        for recipient in self._compliance():
+            if self._is_untold(topic, recipient):
+                self._tray.add(kind, [topic], _addressee(recipient), write(recipient.language or "en"))
+
+    def finish(self) -> None:
+        self._write_results()
+        reasons = {self._stop(day): self._reasons(day) for day in sorted(self._stopped - self._waiting)}
+        for recipient in self._compliance():
+            if untold := {topic: why for topic, why in reasons.items() if self._is_untold(topic, recipient)}:
+                letter = plain.stopped("stopped", untold, recipient.language or "en")
+                self._tray.add("stopped", list(untold), _addressee(recipient), letter)
 
     def _review(self, message: Message) -> None:
-        day, recipient = message.operating_day, self._recipients.get(_addressee(message))
+        recipient = self._recipients.get(_identity(message))
+        days = {topic.day for topic in message.topics if topic.day}
         if recipient is None:
-            self._cancel(message, "Its recipient is no longer listed.")
-        elif day and message.revision != self._newest.get(day):
-            self._cancel(message, f"Revision {self._newest[day]} of the day came before it was sent.")
-            if message.topic == _topic(day):
-                self._add_result(day, recipient)
-        elif day and message.kind == "stopped" and message.topic != self._current_stop(day):
-            self._cancel(message, "The day is no longer stopped for this reason.")
-            if day in self._stops:
-                self.add_stop(day)
-        elif message.sender != str(self._sender):  # The server may have refused the former sender.
-            self._cancel(message, "The sender changed, so it was composed again.")
-            data = envelope.with_sender(archive.get(self._settings.home, message.sha256), self._sender)
-            self._keep(message._replace(status="pending", may_have_arrived=False, detail=None), data)
+            self._tray.cancel(message, "Its recipient is no longer listed.")
+        elif message.kind == "stopped" and any(self._stop(day) not in message.topics for day in days):
+            self._tray.cancel(message, "The day is no longer stopped for this reason.")
+            self._stopped |= days & self._stops.keys()
+        elif day := self._outdated_day(message, recipient):
+            self._tray.cancel(message, f"Revision {self._newest[day]} of {day} came before it was sent.")
+            if message.kind != "crashed":
+                self._owed[identity_of(recipient)] |= days
         else:
-            self.waiting.append(message)
+            self._tray.keep(message)
 
-    def _add_result(self, day: date, recipient: Recipient) -> None:
-        thread = self._thread(_topic(day), recipient)
-        if thread and thread[-1].is_undelivered:
-            return
-        now = self._standing(recipient, day, self._newest[day])
-        # The recipient believes the last message sent, or any later one whose delivery was cut off.
-        believed: list[Message | None] = [None]
-        for message in thread:
-            if message.may_have_arrived:
-                believed = [message] if message.status == "sent" else [*believed, message]
-        wrong = [m for m in believed if self._standing(recipient, day, m.revision if m else 0) != now]
-        if not wrong:
-            self.already_sent += [
-                m for m in believed if m and m.status == "sent" and m not in self.already_sent
-            ]
-            return
-        corrected, language = wrong[-1], _language(recipient)
-        before = self._standing(recipient, day, corrected.revision) if corrected else None
-        changed = changes(before, now or NOTHING) if before else []
-        if recipient.role == "compliance":
-            kind, letter = "report", content.report(self._day_data(day), changed, language)
-        else:
-            revision = self._revision(day, self._newest[day])
-            kind, letter = (
-                "failures",
-                content.failures(self._connection, day, revision, recipient, changed, language),
+    def _outdated_day(self, message: Message, recipient: Recipient) -> date | None:
+        revised = {day: n for _, day, n in message.topics if day and n != self._newest.get(day)}
+        # Writing it again would get round the limit on tries, so a figure that moved is not enough.
+        if (message.is_held or message.may_have_arrived) and message.kind != "crashed":
+            self._revisions.load([*revised.items(), *((day, self._newest[day]) for day in revised)])
+            revised = {day: n for day, n in revised.items() if is_news(recipient, day, n, self._revisions)}
+        return min(revised, default=None)
+
+    def _write_results(self) -> None:
+        days = self._asked.union(self._revised, *self._owed.values()) & self._newest.keys()
+        self._revisions.load(
+            (day, number)
+            for day in days
+            for number in (
+                self._newest[day],
+                self._before(day),
+                *(t.revision for _, t in self._tray.on(_topic(day))),
             )
-        self._draft("correction" if corrected else kind, _topic(day), day, recipient, letter, corrected)
-
-    def _standing(self, recipient: Recipient, day: date, revision: int | None) -> Standing | None:
-        """Before any revision: to compliance even a quiet day is news, and to the others it is not."""
-        if not revision:
-            return None if recipient.role == "compliance" else NOTHING
-        return standing_of(recipient, self._revision(day, revision))
-
-    def _draft(
-        self,
-        kind: str,
-        topic: str,
-        day: date | None,
-        recipient: Recipient,
-        letter: Letter,
-        corrected: Message | None = None,
-    ) -> None:
-        token = _digest(topic, identity_of(recipient), len(self._thread(topic, recipient)), letter.text)
-        message = Message(
-            message_number=0,
-            message_id=f"<{token}@{self._sender.domain}>",
-            kind=kind,
-            topic=topic,
-            operating_day=day,
-            revision=self._newest.get(day) if day else None,
-            email=recipient.email,
-            role=recipient.role,
-            entity=recipient.entity,
-            sender="",
-            subject=letter.subject,
         )
-        corrects = corrected.message_id if corrected else None
-        self._keep(message, envelope.seal(letter, self._sender, message.email, message.message_id, corrects))
+        due = {recipient: self._news(recipient, sorted(days)) for recipient in self._recipients.values()}
+        due = {recipient: news for recipient, news in due.items() if news}
+        inputs = read_inputs(self._connection, [one for news in due.values() for one in news])
+        outside = {
+            one.day for recipient, news in due.items() if recipient.role != "compliance" for one in news
+        }
+        sources = read_sources(self._connection, outside)
+        writer = ComplianceWriter(self._connection, self._home, inputs, max(self._newest, default=None))
+        for recipient, news in due.items():
+            language = recipient.language or "en"
+            if recipient.role != "compliance":
+                self._add(recipient, news, failures_letter(recipient, news, sources, inputs, language))
+                continue
+            is_today = news[-1].day == max(self._asked, default=None) and not news[-1].corrects
+            for part in filter(None, [news[:-1], news[-1:]] if is_today else [news]):
+                self._add(recipient, part, writer.letter(part, language))
 
-    def _keep(self, message: Message, data: bytes) -> None:
-        self._count += 1
-        message = message._replace(message_number=self._count, sender=str(self._sender))
-        self.drafts.append((message, data))
-        self._threads[message.topic, _addressee(message)].append(message)
+    def _news(self, recipient: Recipient, days: Sequence[date]) -> list[News]:
+        found = []
+        for day in days:
+            thread, seen = self._thread(_topic(day), recipient), self._before(day)
+            is_due = day in self._asked or day in self._owed[identity_of(recipient)]
+            if day in self._revised and not is_due:
+                is_due = bool(thread) or is_news(recipient, day, seen, self._revisions)
+            if is_due and (news := news_for(recipient, day, thread, self._revisions, seen)):
+                found.append(news)
+            elif day in self._asked:
+                self._note_sent(thread)
+        return found
 
-    def _cancel(self, message: Message, why: str) -> None:
-        cancelled = message._replace(status="cancelled", detail=why)
-        thread = self._threads[message.topic, _addressee(message)]
-        thread[thread.index(message)] = cancelled
-        self.cancelled.append(cancelled)
+    def _add(self, recipient: Recipient, news: Sequence[News], letter: Letter) -> None:
+        first = "digest" if news[1:] else "report" if recipient.role == "compliance" else "failures"
+        corrected = {one.corrects.message_id for one in news if one.corrects}
+        self._tray.add(
+            "correction" if corrected else first,
+            [Topic(_topic(one.day), one.day, one.now.number) for one in news],
+            _addressee(recipient),
+            letter,
+            corrected.pop() if len(corrected) == 1 else None,
+        )
+
+    def _before(self, day: date) -> int | None:
+        """The revision that a change is measured from: the last one notified, or a backfill's first."""
+        return self._seen.get(day, 1 if day in self._revised else None)
+
+    def _is_untold(self, topic: Topic, recipient: Recipient) -> bool:
+        thread = self._thread(topic.name, recipient)
+        self._note_sent(thread)
+        return all(message.status == "cancelled" for message, _ in thread)
+
+    def _note_sent(self, thread: Thread) -> None:
+        for message in [message for message, _ in thread if message.status == "sent"][-1:]:
+            self.already_sent[message.message_number] = message
 
     def _mark(self, day: date) -> None:
-        if self._last_notified.get(day) != (revision := self._newest.get(day, 0)):
+        if self._seen.get(day) != (revision := self._newest.get(day, 0)):
             self.notified[day] = revision
 
-    def _thread(self, topic: str, recipient: Recipient) -> list[Message]:
-        return self._threads[topic, identity_of(recipient)]
+    def _thread(self, topic: str, recipient: Recipient) -> Thread:
+        who = identity_of(recipient)
+        return [(message, then) for message, then in self._tray.on(topic) if _identity(message) == who]
 
-    def _current_stop(self, day: date) -> str:
-        return _stop_topic("stopped", day, self._stops.get(day, ()))
+    def _compliance(self) -> list[Recipient]:
+        return [recipient for recipient in self._recipients.values() if recipient.role == "compliance"]
 
-    def _by_day(self, query: str) -> dict[date, int]:
+    def _reasons(self, day: date) -> list[str]:
+        return [stop.message for stop in self._stops.get(day, ())]
+
+    def _stop(self, day: date) -> Topic:
+        return Topic(_stop_topic("stopped", day, self._reasons(day)), day, self._newest.get(day))
+
+    def _by_day(self, query: str) -> Mapping[date, int]:
         return dict(self._connection.execute(query).fetchall())
 
 
@@ -214,16 +227,12 @@ def _topic(day: date) -> str:
 
 
 def _stop_topic(kind: str, day: date, reasons: Sequence[str]) -> str:
-    return f"{kind} {day} {_digest(*sorted(reasons))}"
+    return f"{kind} {day} {digest(*sorted(reasons))}"
 
 
-def _addressee(message: Message) -> Identity:
+def _addressee(recipient: Recipient) -> Addressee:
+    return Addressee(recipient.email, recipient.role, recipient.entity)
+
+
+def _identity(message: Message) -> Identity:
     return identity(message.email, message.role, message.entity)
-
-
-def _language(recipient: Recipient) -> str:
-    return recipient.language or "en"
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

@@ -1,19 +1,30 @@
 """The tables of a mail body, from rows of the public views. They are narrow enough for a phone."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from bolsawatch.reports.kit.formatting import beside, day_text, exact, hours_text, number, places_apart
+from bolsawatch.reports.kit.formatting import (
+    NOTHING,
+    beside,
+    day_text,
+    exact,
+    hours_text,
+    number,
+    places_apart,
+)
 from bolsawatch.reports.kit.phrases import phrase
-from bolsawatch.reports.kit.wording import reason_text
-from bolsawatch.reports.letters.blocks import Block
-from bolsawatch.reports.letters.standing import Change, Revision
+from bolsawatch.reports.letters.blocks import Block, table
+from bolsawatch.reports.letters.news import News
+from bolsawatch.reports.letters.standing import Change, Revision, gravest_first
 from bolsawatch.warehouse.database import Row
 
 _COSTS = ("csc", "ctc", "com", "ocv", "pref")
+_AT_MOST = "≤\u00a0"
 
 
-def changed(changes: Sequence[Change], revision: int, language: str, *, is_compliance: bool) -> Block:
+def changed(news: Sequence[News], language: str, *, is_compliance: bool, own: Collection[str] = ()) -> Block:
+    """One day's changes have their hours. Those of several days are counted."""
+
     def state(word: str | None, other: str | None, unseen: str) -> str:
         if "pivotal" in (word, other):
             return phrase(f"mail.change.{word or 'not_pivotal'}", language)
@@ -21,49 +32,45 @@ def changed(changes: Sequence[Change], revision: int, language: str, *, is_compl
             return phrase(f"mail.change.{'not_tested' if is_compliance else unseen}", language)
         return phrase(f"common.verdict.{word}", language)
 
+    alike: dict[Change, list[int]] = defaultdict(list)
+    for one in news:
+        for change in one.changes:
+            alike[change._replace(hours=()) if news[1:] else change] += change.hours
     rows = [
         [
-            _offer_name(change.name, change.configuration, language),
-            hours_text(change.hours),
+            offer_name({"resource": change.name, "configuration": change.configuration}, language),
+            hours_text(change.hours) or number(len(alike[change]), language),
             state(change.was, change.now, "not_reported"),
             state(change.now, change.was, "withdrawn"),
         ]
-        for change in changes
+        for change in sorted(alike, key=lambda change: (change.name not in own, *gravest_first(change)))
     ]
-    notes = [phrase("mail.note.changes", language, revision=revision)]
-    return _table("changes", _columns(language, "name", "hours", "was", "now"), rows, notes, language, 4)
+    notes = [phrase("mail.note.changes", language, n=len(news), revision=news[0].now.number)]
+    columns = ["name", "hours_in_all" if news[1:] else "hours", "was", "now"]
+    return table("changes", columns, rows, notes, language, 4)
 
 
-def offers(failures: Sequence[Row], language: str) -> Block:
+def offers(
+    heading: str, failures: Sequence[Row], language: str, notes: Sequence[str] = (), *, has_days: bool = False
+) -> Block:
     """One row for each offer, with the range of PREF over its failing hours."""
     by_offer = defaultdict(list)
     for row in failures:
-        by_offer[row["resource"], row["configuration"], row["offer_cop_kwh"]].append(row)
+        by_offer[offer_name(row, language, has_days=has_days), row["offer_cop_kwh"]].append(row)
     rows = []
-    for (resource, configuration, offer), hours in by_offer.items():
+    for (name, offer), hours in by_offer.items():
         prefs = [row["pref_cop_kwh"] for row in hours if row["pref_cop_kwh"] is not None]
         places = places_apart(offer, max(prefs), 2) if prefs else 2
         ends = (min(prefs, default=None), max(prefs, default=None))
-        rows.append(
-            [
-                _offer_name(resource, configuration, language),
-                hours_text(row["hour"] for row in hours),
-                number(offer, language, places),
-                " – ".join(dict.fromkeys(number(end, language, places) for end in ends)),
-            ]
-        )
-    columns = _columns(language, "resource", "hours", "offer", "pref")
-    return _table("fail", columns, rows, [phrase("mail.note.offers", language)], language, 2)
-
-
-def provisional(failures: Sequence[Row], language: str) -> Block:
-    if not failures:
-        return Block()
-    block = offers(failures, language)
-    codes = dict.fromkeys(code for row in failures for code in row["reason"].split(","))
-    why = f"{phrase('mail.note.provisional', language)} {reason_text(','.join(codes), language)}"
-    heading = phrase("mail.heading.provisional_fail", language)
-    return block._replace(heading=heading, paragraphs=[why, *block.paragraphs])
+        pref = " – ".join(dict.fromkeys(number(end, language, places) for end in ends))
+        pref = f"{_AT_MOST}{pref}" if any(row["pref_is_ceiling"] for row in hours) else pref
+        rows.append([name, hours_text(row["hour"] for row in hours), number(offer, language, places), pref])
+    notes = [*notes, phrase("mail.note.offers", language)]
+    if any(row["pref_is_ceiling"] for row in failures):
+        notes.append(phrase("mail.note.ceiling", language))
+    if any(row["pref_cop_kwh"] is None for row in failures):
+        notes.append(phrase("mail.note.withheld", language))
+    return table(heading, ["resource", "hours", "offer", "PREF"], rows, notes, language, 2)
 
 
 def pivotal(ior: Sequence[Row], language: str) -> Block:
@@ -78,8 +85,8 @@ def pivotal(ior: Sequence[Row], language: str) -> Block:
         ]
         for (entity, level), hours in by_entity.items()
     ]
-    columns = _columns(language, "entity", "hours", "lowest_ior")
-    return _table("pivotal", columns, rows, [phrase("mail.note.pivotal", language)], language, 2)
+    columns = ["entity", "hours", "lowest_ior"]
+    return table("pivotal", columns, rows, [phrase("mail.note.pivotal", language)], language, 2)
 
 
 def causes(failures: Sequence[Row], ior: Sequence[Row], revision: Revision, language: str) -> Block:
@@ -92,15 +99,19 @@ def causes(failures: Sequence[Row], ior: Sequence[Row], revision: Revision, lang
 
 
 def non_thermal(terms: Sequence[Row], language: str) -> Block:
-    prices = ("mean_price_cop_kwh", "cro1_cop_kwh", "pref_cop_kwh")
-    rows = [[str(row["hour"]), *(number(row[name], language, 2) for name in prices)] for row in terms]
+    def cells(row: Row) -> list[str]:
+        mean, cro1, pref, ceiling = (
+            number(row[f"{name}_cop_kwh"], language, 2) for name in ("mean_price", "cro1", "pref", "ceiling")
+        )
+        is_sure = row["pref_cop_kwh"] is not None and not row["is_provisional"]
+        return [mean, cro1, pref] if is_sure else [mean, NOTHING, f"{_AT_MOST}{ceiling}"]
+
+    rows = [[str(row["hour"]), *cells(row)] for row in terms]
     notes = [
         phrase("mail.note.non_thermal", language, factor=exact(row["price_multiplier"], language, 2))
         for row in terms[:1]
     ]
-    return _table(
-        "non_thermal", [*_columns(language, "hour", "mean_price"), "CRO1", "PREF"], rows, notes, language
-    )
+    return table("non_thermal", ["hour", "mean_price", "CRO1", "PREF"], rows, notes, language)
 
 
 def thermal(terms: Sequence[Row], language: str) -> Block:
@@ -115,31 +126,11 @@ def thermal(terms: Sequence[Row], language: str) -> Block:
             notes.append(
                 phrase(f"mail.note.{row['basis']}", language, resource=row["resource"], cost_day=cost_day)
             )
-    if any(row["pref_cop_kwh"] is None for row in terms):
-        notes.append(phrase("mail.note.withheld", language))
-    return _table(
-        "thermal", [*_columns(language, "resource"), *map(str.upper, _COSTS)], rows, notes, language
-    )
+    return table("thermal", ["resource", *map(str.upper, _COSTS)], rows, notes, language)
 
 
-def _table(
-    heading: str,
-    columns: Sequence[str],
-    rows: Sequence[Sequence[str]],
-    notes: Sequence[str],
-    language: str,
-    text_columns: int = 1,
-) -> Block:
-    return Block(
-        phrase(f"mail.heading.{heading}", language), notes if rows else (), columns, rows, text_columns
-    )
-
-
-def _columns(language: str, *names: str) -> list[str]:
-    return [phrase(f"mail.column.{name}", language) for name in names]
-
-
-def _offer_name(name: str, configuration: int | None, language: str) -> str:
-    if configuration is None:
-        return name
-    return phrase("mail.configuration", language, name=name, number=configuration)
+def offer_name(row: Row, language: str, *, has_days: bool = False) -> str:
+    name: str = row["resource"]
+    if row["configuration"] is not None:
+        name = phrase("mail.configuration", language, name=name, number=row["configuration"])
+    return f"{row['operating_day']} {name}" if has_days else name

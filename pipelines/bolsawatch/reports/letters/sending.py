@@ -1,35 +1,32 @@
 """Mail to compliance, the regulator and the agents. Each call also delivers what earlier ones could not."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from bolsawatch import durable
 from bolsawatch.addresses import redact
-from bolsawatch.errors import InputError
-from bolsawatch.mail import envelope, outbox
-from bolsawatch.mail.outbox import Message
-from bolsawatch.mail.transport import Mailer
-from bolsawatch.reports.letters import content, recipients
+from bolsawatch.mail import delivery
+from bolsawatch.mail.delivery import delivery_error
+from bolsawatch.mail.outbox import Message, Topic
+from bolsawatch.mail.tray import Tray
+from bolsawatch.reports.letters import plain, recipients
 from bolsawatch.reports.letters.plan import Plan
 from bolsawatch.settings import Settings
-from bolsawatch.warehouse import archive, publish
-from bolsawatch.warehouse.database import Connection, append
-from bolsawatch.warehouse.lock import locked
+from bolsawatch.surveillance import watch
+from bolsawatch.warehouse import publish
+from bolsawatch.warehouse.database import Connection, Row
 
-__all__ = ["Mailing", "Message", "notify", "notify_compliance", "notify_stopped"]
+__all__ = ["Mailing", "Message", "delivery_error", "notify", "notify_compliance", "notify_stopped"]
 
 
 class Mailing(NamedTuple):
-    """A failed delivery raises nothing, so that it holds up no other: look at `failed`."""
+    """A failed delivery raises nothing, so that it holds up no other: give `failed` to `delivery_error`."""
 
     sent: list[Message]
-    failed: list[Message]  # `detail` says why. The next call tries them again.
+    failed: list[Message]  # In this call. `detail` says why. The next call tries again, unless `is_held`.
     already_sent: list[Message]
     cancelled: list[Message]  # Undelivered, and now out of date.
     previews: list[Path]
@@ -42,84 +39,79 @@ def notify(
     days: Sequence[date],
     *,
     revisit: bool = False,
+    waiting: Collection[date] = (),
+    retry: bool = False,
     dry_run: bool = False,
     out: Path | None = None,
 ) -> Mailing:
     """Send what is due for these days' newest revisions, or why they were stopped.
 
-    `revisit` adds the `revisit_days` before them, but only where a revision changed something.
+    `revisit` adds every other day, of any age, but only where a revision changed something.
+    `waiting` are days to say nothing of yet, because a late file may still come.
+    `retry` tries the held messages again.
     `dry_run` writes .eml files into `out` instead, and records nothing.
     """
 
-    def compose(plan: Plan) -> None:
-        for day in days:
-            plan.add_day(day)
-        if revisit and days:
-            plan.add_revisited(days)
+    def want(plan: Plan) -> None:
+        plan.add_days(days)
+        if revisit:
+            plan.add_revisited()
 
-    if dry_run:
-        return _preview(settings, days, compose, out or settings.home / "outbox-preview")
     publish.require(settings.home)  # Refuses a mistyped home before anything is made in it.
-    return _send(settings, days, compose)
+    watch.sync(settings)
+    folder = (out or settings.home / "outbox-preview") if dry_run else None
+    return _mail(settings, days, want, waiting=waiting, retry=retry, preview_in=folder)
 
 
 def notify_stopped(settings: Settings, day: date, reason: str | None = None) -> Mailing:
     """Tell compliance, once for each reason, why a day was not tested: its recorded stop, or `reason`."""
     crash = _without_secrets(reason, settings) if reason else None
-    return _send(settings, [day], lambda plan: plan.add_stop(day, crash))
+    return _mail(settings, [day], lambda plan: plan.add_stop(day, crash))
 
 
 def notify_compliance(
     settings: Settings, key: str, subject: str, body: str, attachments: Mapping[str, bytes] | None = None
 ) -> Mailing:
     """Send plain text and files to each compliance recipient, once for each `key`."""
-    write = partial(content.announcement, subject, body, attachments or {})
-    return _send(settings, [], lambda plan: plan.add_once("announcement", f"announcement {key}", None, write))
+    write = partial(plain.announcement, subject, body, attachments or {})
+    return _mail(
+        settings, [], lambda plan: plan.add_once("announcement", Topic(f"announcement {key}"), write)
+    )
 
 
-def _send(settings: Settings, days: Sequence[date], compose: Callable[[Plan], None]) -> Mailing:
-    home = settings.home
-    with closing(Mailer(settings)) as mailer, locked(home, "mailing"):  # A second sender finds our receipts.
-        # Composing inside the transaction keeps a run from revising a day meanwhile.
-        with publish.transaction(home) as connection:
-            plan, mailing = _plan(connection, settings, days, compose)
-            outbox.cancel(connection, plan.cancelled)
-            due = plan.waiting + outbox.add(connection, home, plan.drafts)
-            notified = [{"operating_day": day, "revision": number} for day, number in plan.notified.items()]
-            append(connection, "store.notified", notified)
-        # New mail goes first, in case an old message is what makes the server hang.
-        for message in sorted(due, key=lambda message: message.status == "failed"):
-            tried = outbox.deliver(home, mailer, message)
-            (mailing.sent if tried.status == "sent" else mailing.failed).append(tried)
-        mailer.close()
-        outbox.file_receipts(home)
-    return mailing
+def _mail(
+    settings: Settings,
+    days: Sequence[date],
+    want: Callable[[Plan], None],
+    *,
+    waiting: Collection[date] = (),
+    retry: bool = False,
+    preview_in: Path | None = None,
+) -> Mailing:
+    planned: list[tuple[Plan, list[str]]] = []
 
+    def compose(connection: Connection, tray: Tray) -> dict[str, list[Row]]:
+        listed = recipients.listed(connection, settings, days)
+        plan = Plan(connection, settings.home, listed, tray, waiting)
+        want(plan)
+        plan.finish()
+        planned.append((plan, list(recipients.warnings(connection, listed, days))))
+        return {"store.notified": [{"operating_day": day, "revision": n} for day, n in plan.notified.items()]}
 
-def _preview(settings: Settings, days: Sequence[date], compose: Callable[[Plan], None], out: Path) -> Mailing:
-    settings = replace(settings, mail_from=settings.mail_from or "bolsawatch@example.org")
-    with publish.read(settings.home) as connection:
-        plan, mailing = _plan(connection, settings, days, compose)
-    waiting = [(message, archive.get(settings.home, message.sha256)) for message in plan.waiting]
-    for message, data in waiting + plan.drafts:
-        parts = (message.operating_day, message.kind, message.email, message.message_id[1:9])
-        path = out / envelope.file_name("-".join(str(part) for part in parts if part) + ".eml")
-        try:
-            durable.write_file(path, data, sync=False)
-        except OSError as error:
-            raise InputError(f"Could not write in {out}: {error.strerror}. Choose another --out.") from None
-        mailing.previews.append(path)
-    return mailing
-
-
-def _plan(
-    connection: Connection, settings: Settings, days: Sequence[date], compose: Callable[[Plan], None]
-) -> tuple[Plan, Mailing]:
-    listed = recipients.listed(connection, settings, days)
-    plan = Plan(connection, settings, listed, envelope.sender_of(settings))
-    compose(plan)
-    warnings = list(recipients.warnings(connection, listed, days))
-    return plan, Mailing([], [], plan.already_sent, plan.cancelled, [], plan.unknown_days, warnings)
+    if preview_in:
+        done = delivery.preview(settings, compose, preview_in, retry=retry)
+    else:
+        done = delivery.send(settings, compose, retry=retry)
+    plan, warnings = planned[-1]
+    return Mailing(
+        sent=done.sent,
+        failed=done.failed,
+        already_sent=list(plan.already_sent.values()),
+        cancelled=done.cancelled,
+        previews=done.previews,
+        unknown_days=plan.unknown_days,
+        warnings=[*warnings, delivery.held_text(done.held)] if done.held else warnings,
+    )
 
 
 def _without_secrets(text: str, settings: Settings) -> str:

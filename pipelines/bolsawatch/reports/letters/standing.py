@@ -1,7 +1,7 @@
 """What a recipient may know of a revision, and how that differs between two revisions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from bolsawatch.warehouse.database import Connection
 
 Entity = tuple[str, str]  # Level and name.
 OfferHour = tuple[str, int | None, int]  # Resource, configuration and hour.
+DIFFERENCES = ("own_offer_differs", "own_cost_differs")  # Notices that are news even if no verdict moved.
 
 
 class Standing(NamedTuple):
@@ -25,8 +26,10 @@ NOTHING = Standing({}, frozenset())
 
 class Revision(NamedTuple):
     number: int
+    has_prices: bool
     whole: Standing
-    holdings: Mapping[Entity, frozenset[str]]
+    differences: frozenset[tuple[str, ...]]
+    holdings: Mapping[Entity, frozenset[str]]  # These two are loaded only if there is a firm failure.
     links: Collection[tuple[Entity, Entity]]  # Controller and controlled company.
 
 
@@ -40,30 +43,53 @@ class Change(NamedTuple):
     now: str | None
 
 
-def load_revision(connection: Connection, day: date, revision: int) -> Revision:
-    def select(columns: str, table: str, condition: str = "true") -> list[Any]:
-        return connection.execute(
-            f"""SELECT {columns} FROM store.{table} JOIN store.revision USING (revision_id)
-                WHERE operating_day = ? AND revision = ? AND {condition}""",
-            [day, revision],
-        ).fetchall()
+class Revisions:
+    """Reads revisions, each once. `load` takes many at a time, since a correction can reach years back."""
 
-    verdicts = select(
-        "(resource, configuration, hour), if(is_provisional, 'provisional_', '') || verdict", "verdict"
-    )
-    holdings = defaultdict(set)
-    for entity, resource in select("(level, entity), resource", "holding"):
-        holdings[entity].add(resource)
-    return Revision(
-        revision,
-        Standing(dict(verdicts), frozenset(select("(level, entity), hour", "entity_hour", "is_pivotal"))),
-        {entity: frozenset(resources) for entity, resources in holdings.items()},
-        select(
-            "(controller_type, controller), (controlled_type, controlled)",
-            "control_link",
-            "controlled_type <> 'resource'",
-        ),
-    )
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._loaded: dict[tuple[date, int], Revision] = {}
+        numbered = connection.execute("SELECT operating_day, revision, revision_id FROM store.revision")
+        self._ids: dict[tuple[date, int], int] = {(day, n): id for day, n, id in numbered.fetchall()}
+        self.newest = dict(sorted(self._ids))
+
+    def get(self, day: date, number: int) -> Revision:
+        self.load([(day, number)])
+        return self._loaded[day, number]
+
+    def load(self, keys: Iterable[tuple[date, int | None]]) -> None:
+        wanted = {self._ids[day, n]: (day, n) for day, n in keys if n and (day, n) not in self._loaded}
+        if not wanted:
+            return
+        priced = self._select(wanted, "has_prices", "day_term", "has_prices")
+        verdict = "resource, configuration, if(is_provisional, 'provisional_', '') || verdict, list(hour)"
+        verdicts = self._select(wanted, verdict, "verdict")
+        pivotal = self._select(wanted, "level, entity, list(hour)", "entity_hour", "is_pivotal")
+        differences = self._select(wanted, "code, subject, detail", "notice", f"code IN {DIFFERENCES}")
+        failing = [id for id in wanted if any(row[2] == "fail" for row in verdicts[id])]
+        holdings = self._select(failing, "level, entity, list(resource)", "holding")
+        link = "(controller_type, controller), (controlled_type, controlled)"
+        links = self._select(failing, link, "control_link", "controlled_type <> 'resource'")
+        for id, key in wanted.items():
+            whole = Standing(
+                {(name, n, hour): word for name, n, word, hours in verdicts[id] for hour in hours},
+                frozenset(((level, name), hour) for level, name, hours in pivotal[id] for hour in hours),
+            )
+            held = {(level, name): frozenset(resources) for level, name, resources in holdings[id]}
+            self._loaded[key] = Revision(
+                key[1], id in priced, whole, frozenset(differences[id]), held, links[id]
+            )
+
+    def _select(
+        self, ids: Collection[int], columns: str, table: str, condition: str = "true"
+    ) -> dict[int, list[Any]]:
+        found = defaultdict(list)
+        if ids:
+            query = f"""SELECT revision_id, {columns} FROM store.{table}
+                WHERE revision_id IN ({", ".join(map(str, ids))}) AND {condition} GROUP BY ALL"""
+            for id, *row in self._connection.execute(query).fetchall():
+                found[id].append(tuple(row))
+        return found
 
 
 def standing_of(recipient: Recipient, revision: Revision) -> Standing:
@@ -71,6 +97,8 @@ def standing_of(recipient: Recipient, revision: Revision) -> Standing:
     if recipient.role == "compliance":
         return revision.whole
     failures = {key: verdict for key, verdict in revision.whole.verdicts.items() if verdict == "fail"}
+    if not failures:
+        return NOTHING
     pivotal = revision.whole.pivotal
     if recipient.role == "agent":
         held = held_by(recipient, revision)
@@ -104,7 +132,6 @@ def _with_controllers(entities: set[Entity], revision: Revision) -> set[Entity]:
 
 
 def changes(before: Standing, after: Standing) -> list[Change]:
-    """Those that touch a firm failure come first."""
     hours: dict[tuple[str, int | None, str | None, str | None], set[int]] = defaultdict(set)
     tested_now = {(resource, hour) for resource, _, hour in after.verdicts}
     for key in {*before.verdicts, *after.verdicts}:
@@ -122,11 +149,11 @@ def changes(before: Standing, after: Standing) -> list[Change]:
         was, now = ("pivotal", None) if (entity, hour) in before.pivotal else (None, "pivotal")
         hours[entity[1], None, was, now].add(hour)
     found = [Change(key[0], key[1], tuple(sorted(when)), key[2], key[3]) for key, when in hours.items()]
-    return sorted(
-        found,
-        key=lambda c: (
-            "fail" not in (c.was, c.now),
-            "pivotal" not in (c.was, c.now),
-            (c.name, c.configuration or 0, c.hours),
-        ),
-    )
+    return sorted(found, key=gravest_first)
+
+
+def gravest_first(change: Change) -> tuple[object, ...]:
+    """Those that touch a firm failure, then a provisional one, then who is pivotal."""
+    states = (change.was, change.now)
+    ranks = (state not in states for state in ("fail", "provisional_fail", "pivotal"))
+    return (*ranks, change.name, change.configuration or 0, change.hours)
