@@ -9,14 +9,27 @@ from typing import Annotated, NoReturn
 import typer
 
 from bolsawatch import __version__
-from bolsawatch.cli import auction, audit, check, demo, init, notify, report, run, status, warehouse, what_if
+from bolsawatch.cli import (
+    auction,
+    audit,
+    check,
+    demo,
+    init,
+    names,
+    notify,
+    report,
+    run,
+    status,
+    warehouse,
+    what_if,
+)
 from bolsawatch.cli.help import Commands
 from bolsawatch.errors import BolsawatchError
 from bolsawatch.names import printable
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, pretty_exceptions_enable=False)
 
-for _commands in (demo, init, check, run, status, report, notify, audit, what_if, warehouse, auction):
+for _commands in (demo, init, names, check, run, status, report, notify, audit, what_if, warehouse, auction):
     app.add_typer(_commands.app)
 
 

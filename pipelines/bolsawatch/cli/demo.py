@@ -1,5 +1,6 @@
 """`demo`: the whole product on a fictional market."""
 
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from bolsawatch.settings import LANGUAGES, SETTINGS_FILE, Settings
 app = typer.Typer()
 
 _SETTINGS = '# The home of `bolsawatch demo`. The market is fictional.\nsource = "xm"\n'
+_DAYS_REPORTED = 31
 
 
 @app.command()
@@ -19,30 +21,62 @@ def demo(
     home: Annotated[Path, typer.Option(help="Folder to fill.")] = Path("bolsawatch-demo"),
 ) -> None:
     """Test a month of a fictional market and clear a fictional auction. It ignores your own settings."""
-    from bolsawatch import clock, durable
     from bolsawatch.auctioneer.run import clear_book
     from bolsawatch.reports.daily.page import write_daily_reports
+    from bolsawatch.reports.index import shelf
+    from bolsawatch.reports.index.upkeep import update_reports
     from bolsawatch.reports.period.page import write_period_reports
     from bolsawatch.sample.book import write_book
-    from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY, write_market
-    from bolsawatch.surveillance import pipeline
+    from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY
 
     folder = home.absolute()
     _claim(folder)
-    durable.write_file(folder / SETTINGS_FILE, _SETTINGS.encode())
-    write_market(folder, DEMO_FIRST_DAY, DEMO_DAY)
-    settings = Settings(home=folder, reference=folder / "reference", source=(str(folder / "xm"),))
-    outcome = pipeline.run(settings, clock.days_between(DEMO_FIRST_DAY, DEMO_DAY))
-    say(f"Tested {len(outcome.tested)} days of a fictional market, {DEMO_FIRST_DAY} to {DEMO_DAY}.\n")
+    settings, days = _test_market(folder, DEMO_FIRST_DAY)
+    say(f"Tested {len(days)} days of a fictional market, {DEMO_FIRST_DAY} to {DEMO_DAY}.\n")
     failing = _tell_the_day(folder)
+    generators_report = _tell_as_generator(folder / "generator")
 
     auction = clear_book(write_book(folder / "book"), folder / "reports" / "auction", home=folder)
     say(f"\nAuction: {auction.summary}\n")
     english, spanish, *_ = write_daily_reports(folder, DEMO_DAY, LANGUAGES)
     period, *_ = write_period_reports(folder, DEMO_FIRST_DAY, DEMO_DAY, LANGUAGES)
-    say(f"Daily report:   {english}\n  in Spanish:   {spanish}")
+    update_reports(settings, days[-_DAYS_REPORTED:])
+    say(f"Start here:     {shelf.index_path(folder)}")
+    say(f"Daily report:   {english}\n  in Spanish:   {spanish}\n  generator's:  {generators_report}")
     say(f"Period report:  {period}\nAuction report: {auction.report}\n")
     say(f"Try next: bolsawatch explain --day {DEMO_DAY} --resource {failing} --home {home}")
+
+
+def _test_market(folder: Path, first: date, seen_by: str | None = None) -> tuple[Settings, list[date]]:
+    from bolsawatch import clock, durable
+    from bolsawatch.sample.market import DEMO_DAY, write_market
+    from bolsawatch.surveillance import pipeline
+
+    watch = (seen_by,) if seen_by else ()
+    text = _SETTINGS + "".join(f'watch = ["{name}"]\n' for name in watch)
+    durable.write_file(folder / SETTINGS_FILE, text.encode())
+    write_market(folder, first, DEMO_DAY, seen_by=seen_by)
+    settings = Settings(
+        home=folder, reference=folder / "reference", source=(str(folder / "xm"),), watch=watch
+    )
+    return settings, pipeline.run(settings, clock.days_between(first, DEMO_DAY)).tested
+
+
+def _tell_as_generator(folder: Path) -> Path:
+    """The same day in a home of its own, with only what one company has on the morning after."""
+    from bolsawatch.reports.index.upkeep import update_reports
+    from bolsawatch.reports.kit import own
+    from bolsawatch.sample import fleet
+    from bolsawatch.sample.market import DEMO_DAY
+    from bolsawatch.warehouse import publish
+    from bolsawatch.warehouse.database import rows
+
+    settings, days = _test_market(folder, DEMO_DAY - timedelta(days=2), fleet.GROUP)
+    with publish.read(folder) as connection:
+        (summary,) = rows(connection, "FROM watched_summary WHERE operating_day = ?", [DEMO_DAY])
+    say("\nThe same day for one generator, which has its own offers and TOTALDIA but not yet XM's prices:")
+    say(f"  {own.sentence(summary, 'en')}")
+    return update_reports(settings, days)[DEMO_DAY]
 
 
 def _claim(folder: Path) -> None:

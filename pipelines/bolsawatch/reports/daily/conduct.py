@@ -32,6 +32,7 @@ class OfferGroup(NamedTuple):
     status: str  # A key of TONES.
     reason: str | None
     offer: Decimal | None
+    is_ceiling: bool  # CRO1 is unsure, so each PREF here is only the most that it can be.
     hours: list[int]
     prefs: dict[Decimal, list[int]]  # The hours of each PREF, earliest first.
     places: int  # Decimals enough to show the offer apart from each PREF.
@@ -74,6 +75,17 @@ def tested_plants(data: DayData, pivotal: Sequence[Entity]) -> list[Plant]:
     return sorted(plants, key=lambda plant: (not plant.is_own, _gravity(plant.groups[0])))
 
 
+def own_figures(data: DayData, group: OfferGroup) -> list[Row]:
+    """The operator's own figures that this offer's verdict rests on."""
+    return [
+        row
+        for row in data.rows("own_figure")
+        if row["is_used"]
+        and row["resource"] == group.resource
+        and (row["figure"] != "offer" or row["configuration"] == group.configuration)
+    ]
+
+
 def _gravity(group: OfferGroup) -> int:
     return list(TONES).index(group.status)
 
@@ -88,10 +100,11 @@ def _groups(conduct: Sequence[Row]) -> list[OfferGroup]:
     alike = defaultdict(list)
     for row in conduct:
         status = f"provisional_{row['verdict']}" if row["is_provisional"] else row["verdict"]
-        alike[row["resource"], row["configuration"], status, row["reason"], row["offer_cop_kwh"]].append(row)
+        terms = (row["reason"], row["offer_cop_kwh"], row["pref_is_ceiling"])
+        alike[row["resource"], row["configuration"], status, *terms].append(row)
     groups = []
     for key, rows in alike.items():
-        offer, prefs = key[-1], dict[Decimal, list[int]]()
+        offer, prefs = key[-2], dict[Decimal, list[int]]()
         places = 2
         for row in rows:
             if offer is not None and row["pref_cop_kwh"] is not None:

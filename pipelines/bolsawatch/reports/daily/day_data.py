@@ -18,6 +18,7 @@ _ORDER_BY = {
     "control": "line",
     "non_thermal_pref": "hour",
     "thermal_pref": "resource",
+    "own_figure": "resource, configuration, figure",
     "window_price": "price_day, hour",
     "notice": "code, subject, detail",
     "evidence": "role, file_day, file_name, sha256",

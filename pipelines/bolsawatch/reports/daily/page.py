@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from markupsafe import Markup
@@ -76,6 +77,7 @@ def daily_html(data: DayData, language: str) -> str:
         roles=list(entry("daily.role")),
         plants=plants,
         groups=[group for plant in plants for group in plant.groups],
+        own_figures=partial(conduct.own_figures, data),
         tones=conduct.TONES,
         prefs=data.rows("non_thermal_pref"),
         prices=prices,
