@@ -3,7 +3,8 @@
 Each function takes the home folder; without one it uses BOLSAWATCH_HOME, else ./bolsawatch-home.
 """
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -13,12 +14,13 @@ from bolsawatch import clock
 from bolsawatch.errors import BolsawatchError, InputError, UsageError
 from bolsawatch.settings import load_settings
 from bolsawatch.surveillance import what_if as _what_if
-from bolsawatch.surveillance.scenario import Scenario
+from bolsawatch.surveillance.outlook import forecast, gather, request
+from bolsawatch.surveillance.scenario import Number, Scenario
 from bolsawatch.surveillance.what_if import WhatIf
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.query import select, view_frame
 
-__all__ = ["BolsawatchError", "Scenario", "WhatIf", "query", "view", "what_if"]
+__all__ = ["BolsawatchError", "Scenario", "WhatIf", "outlook", "query", "view", "what_if"]
 
 
 def view(
@@ -46,6 +48,32 @@ def what_if(
 ) -> WhatIf:
     """Test stored days again under a scenario. This is analysis: it stores no verdict and sends no mail."""
     return _what_if.what_if(load_settings(home).home, _days(day, to), scenario)
+
+
+def outlook(
+    day: date | str | None = None,
+    to: date | str | None = None,
+    *,
+    entity: str | Sequence[str] = (),
+    offers: Mapping[str, Number] | None = None,
+    known_now: bool = False,
+    home: Path | str | None = None,
+) -> pl.DataFrame:
+    """The rows of `bolsawatch outlook`, by default for the next day whose offers are open.
+
+    `offers` are drafts in COP/kWh, by PLANT or PLANT:n. It fetches what it needs, stores no verdict,
+    and logs its warnings.
+    """
+    asked = request.Request(
+        _days(day or request.next_open_day(), to),
+        [entity] if isinstance(entity, str) else entity,
+        [(name, request.draft_price(name, price)) for name, price in (offers or {}).items()],
+        known_now,
+    )
+    found = gather.outlook(load_settings(home), asked)
+    for warning in [*found.warnings, *([forecast.no_ofei_text(found.missing)] if found.missing else [])]:
+        logging.getLogger(__name__).warning("%s", warning)
+    return found.rows
 
 
 def _days(day: date | str | None, to: date | str | None) -> list[date]:
