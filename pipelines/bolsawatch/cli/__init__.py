@@ -17,6 +17,7 @@ from bolsawatch.cli import (
     init,
     names,
     notify,
+    outlook,
     report,
     run,
     status,
@@ -29,8 +30,9 @@ from bolsawatch.names import printable
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, pretty_exceptions_enable=False)
 
-for _commands in (demo, init, names, check, run, status, report, notify, audit, what_if, warehouse, auction):
-    app.add_typer(_commands.app)
+for _module in (demo, init, names, check, run, status, outlook, report, notify, audit, what_if, warehouse):
+    app.add_typer(_module.app)
+app.add_typer(auction.app)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -13,7 +13,7 @@ from bolsawatch.settings import LANGUAGES, SETTINGS_FILE, Settings
 app = typer.Typer()
 
 _SETTINGS = '# The home of `bolsawatch demo`. The market is fictional.\nsource = "xm"\n'
-_DAYS_REPORTED = 31
+_OUTLOOK_HISTORY = timedelta(days=60)
 
 
 @app.command()
@@ -40,7 +40,7 @@ def demo(
     say(f"\nAuction: {auction.summary}\n")
     english, spanish, *_ = write_daily_reports(folder, DEMO_DAY, LANGUAGES)
     period, *_ = write_period_reports(folder, DEMO_FIRST_DAY, DEMO_DAY, LANGUAGES)
-    update_reports(settings, days[-_DAYS_REPORTED:])
+    update_reports(settings, days)
     say(f"Start here:     {shelf.index_path(folder)}")
     say(f"Daily report:   {english}\n  in Spanish:   {spanish}\n  generator's:  {generators_report}")
     say(f"Period report:  {period}\nAuction report: {auction.report}\n")
@@ -55,7 +55,7 @@ def _test_market(folder: Path, first: date, seen_by: str | None = None) -> tuple
     watch = (seen_by,) if seen_by else ()
     text = _SETTINGS + "".join(f'watch = ["{name}"]\n' for name in watch)
     durable.write_file(folder / SETTINGS_FILE, text.encode())
-    write_market(folder, first, DEMO_DAY, seen_by=seen_by)
+    write_market(folder, first - _OUTLOOK_HISTORY if seen_by else first, DEMO_DAY, seen_by=seen_by)
     settings = Settings(
         home=folder, reference=folder / "reference", source=(str(folder / "xm"),), watch=watch
     )
@@ -68,10 +68,12 @@ def _tell_as_generator(folder: Path) -> Path:
     from bolsawatch.reports.kit import own
     from bolsawatch.sample import fleet
     from bolsawatch.sample.market import DEMO_DAY
+    from bolsawatch.surveillance.outlook import next_offer
     from bolsawatch.warehouse import publish
     from bolsawatch.warehouse.database import rows
 
     settings, days = _test_market(folder, DEMO_DAY - timedelta(days=2), fleet.GROUP)
+    next_offer.prepare(settings, DEMO_DAY)
     with publish.read(folder) as connection:
         (summary,) = rows(connection, "FROM watched_summary WHERE operating_day = ?", [DEMO_DAY])
     say("\nThe same day for one generator, which has its own offers and TOTALDIA but not yet XM's prices:")

@@ -68,7 +68,7 @@ def test_the_arithmetic_adds_up(demo_home):
 def test_every_role_of_a_file_has_a_name():
     (step,) = SQL.glob("*/*evidence.sql")
     roles = set(re.findall(r"'(\w+)'", step.read_text("utf-8")))
-    roles -= {"built_in", "control", "listing", "resources", "offer"}  # Kinds of file, and a figure.
+    roles -= {"built_in", "control", "cro1", "listing", "resources", "offer"}  # Kinds of file, and a figure.
     assert roles == set(phrases.entry("daily.role"))
 
 

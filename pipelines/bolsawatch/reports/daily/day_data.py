@@ -28,6 +28,7 @@ _ORDER_BY = {
 
 @dataclass(frozen=True)
 class DayData:
+    home: Path
     day: date
     views: dict[str, View]  # By the view's name.
     revision: Row
@@ -75,6 +76,7 @@ def gather_day(connection: Connection, home: Path, day: date) -> DayData:
     names = watch.names(connection)
     own = rows(connection, f"FROM watched_summary {on_day}") if names else []
     return DayData(
+        home=home,
         day=day,
         views=views,
         revision=revision[0],
