@@ -95,6 +95,14 @@ def test_other_tables_prove_a_decimal_mark(others, expected, tmp_path):
     assert found.cro1_cop_kwh == expected if expected else "'1.572' is ambiguous" in found
 
 
+def test_another_table_cannot_vouch_for_an_unusual_cost(tmp_path):
+    files = {
+        "cro1.csv": CRO1.replace("1.572", "1572,38"),
+        "costs.csv": "day,resource,csc,ctc\n2024-03-05,A,150,8.125",
+    }
+    assert "'8.125' is ambiguous" in read(tmp_path, files)["costs.csv"]
+
+
 def test_the_exports_of_one_table_speak_first_and_prove_the_order_of_dates(tmp_path):
     files = {
         "offers/a.csv": OFFERS + "03/05/2024;A;12.051",

@@ -8,6 +8,7 @@ from bolsawatch.formats.tables.reader import Column
 # No offer or variable cost is outside this range. A figure that is has the wrong unit or decimal mark.
 LEAST_OFFER_COP_KWH = 10
 MOST_COP_KWH = 20_000
+_MOST_USUAL_COP_KWH = 3_000
 
 
 class Layout(NamedTuple):
@@ -29,12 +30,13 @@ def _day(name: str, *spellings: str, required: bool = True) -> Column:
 def _offer(unit: str, kwh: int) -> Column:
     words = ("offer", "price", "oferta", "precio", "precio_oferta", "precio de oferta")
     spellings = [f"{word}{currency}_{unit}" for word in words for currency in ("_cop", "")]
-    return Column(spellings[0], spellings, False, least=LEAST_OFFER_COP_KWH * kwh, most=MOST_COP_KWH * kwh)
+    usual = LEAST_OFFER_COP_KWH * kwh, _MOST_USUAL_COP_KWH * kwh
+    return Column(spellings[0], spellings, False, usual=usual, most=MOST_COP_KWH * kwh)
 
 
 def _cost(term: str, *words: str, required: bool = True) -> Column:
     spellings = [f"{word}{unit}" for word in (term, *words) for unit in ("_cop_kwh", "_kwh", "")]
-    return Column(spellings[0], spellings, required, most=MOST_COP_KWH)
+    return Column(spellings[0], spellings, required, usual=(0, _MOST_USUAL_COP_KWH), most=MOST_COP_KWH)
 
 
 _RESOURCE = _text("resource", "recurso", "planta")
@@ -45,7 +47,7 @@ TABLES = {
         ("cro1", "costo de racionamiento", "costos de racionamiento"),
         (
             Column("month", ("month", "mes"), kind="month"),
-            Column("cro1_cop_kwh", ("cro1_cop_kwh", "cro1"), least=20),
+            Column("cro1_cop_kwh", ("cro1_cop_kwh", "cro1"), usual=(20, MOST_COP_KWH)),
             _day("published_on", "fecha_publicacion", "fecha de publicación"),
         ),
     ),

@@ -70,7 +70,7 @@ class NumberStyle(NamedTuple):
     """What is known about a column's numbers."""
 
     marks: frozenset[str] = frozenset()  # The decimal marks that are proven.
-    least: int = 0  # An ambiguous number is not read as less than this.
+    usual: tuple[int, int] | None = None  # An ambiguous number is not read as anything outside this range.
 
 
 @lru_cache(maxsize=2**15)
@@ -151,8 +151,10 @@ def as_number(cell: Cell, style: NumberStyle) -> Decimal:
     small, large = min(readings.values(), key=abs), max(readings.values(), key=abs)
     if small == large:
         return small
-    if len(style.marks) == 1 and abs(value := readings[min(style.marks)]) >= style.least:
-        return value
+    if len(style.marks) == 1:
+        value = readings[min(style.marks)]
+        if not style.usual or style.usual[0] <= abs(value) <= style.usual[1]:
+            return value
     raise CellError(
         f"is ambiguous: its mark may separate thousands or decimals. Write {large:f} for the first, "
         f"or {small:f}0 for the second."

@@ -33,15 +33,15 @@ class Column(NamedTuple):
 
     `kind` says what the column tells about the table's style: an id such as 1.1 in a "text" column proves
     no decimal point, and 2/1/2024 in a "month" column proves that the month comes first.
-    `least` and `most` bound what the column can hold: another table's decimal mark is not taken where it
-    would give less, and a mark that would give more is ruled out.
+    A decimal mark that would give more than `most` is ruled out. One that only another table proves is
+    taken if it gives a `usual` value, since that table may come from another hand.
     """
 
     name: str
     spellings: Sequence[str] = ()
     required: bool = True
     kind: Literal["any", "text", "day", "month"] = "any"
-    least: int = 0
+    usual: tuple[int, int] | None = None
     most: int | None = None
     vague: Sequence[str] = ()  # Spellings that count only where the header has none of the others.
 

@@ -55,7 +55,7 @@ class Evidence:
         # Spreadsheets use semicolons where the comma is decimal, so a file with commas is from another hand.
         if not marks and (self._separator != ";" or borrowed & NUMBER_FACTS != {"."}):
             return {
-                c.name: NumberStyle(column_marks(cells, borrowed & _MARKS), c.least)
+                c.name: NumberStyle(column_marks(cells, borrowed & _MARKS), c.usual)
                 for c, cells in self._numbers
             }
         return {column.name: NumberStyle(column_marks(cells, marks)) for column, cells in self._numbers}
