@@ -48,11 +48,13 @@ FROM cost_row JOIN thermal USING (operating_day, key) WHERE is_conflicting;
 -- Files and columns that were not read. Of what may be thousands of daily files, only those concern a day
 -- that have rows for it, or that were refused while it lacks what they might hold.
 INSERT INTO notice
-WITH table_file AS (
-    SELECT file_id, reference_file.kind, name, problem FROM reference_file JOIN store.file USING (file_id)
-), concern AS (
-    SELECT operating_day, file_id FROM day, table_file WHERE kind NOT IN ('offers', 'costs')
+WITH concern AS (
+    SELECT operating_day, file_id FROM day JOIN reference_file USING (table_set) WHERE kind NOT IN ('offers', 'costs')
     UNION SELECT operating_day, file_id FROM own_figure
+), refused AS (
+    SELECT operating_day, kind, name, problem
+    FROM store.file JOIN reference_file USING (file_id, kind) JOIN day USING (table_set)
+    WHERE problem IS NOT NULL
 ), lack AS (
     SELECT operating_day, 'offers' AS kind FROM day ANTI JOIN priced_day USING (operating_day)
     UNION SELECT operating_day, 'offers' FROM missing_price
@@ -61,6 +63,6 @@ WITH table_file AS (
 SELECT DISTINCT
     operating_day, if(column_name IS NULL, 'unread_file', 'unread_column'),
     coalesce(column_name, concat_ws(': ', name, sheet_name)), if(column_name IS NULL, NULL, name)
-FROM concern JOIN store.unread USING (file_id) JOIN table_file USING (file_id)
+FROM concern JOIN store.unread USING (file_id) JOIN store.file USING (file_id)
 UNION ALL
-SELECT operating_day, 'refused_own_file', name, problem FROM lack JOIN table_file USING (kind) WHERE problem IS NOT NULL;
+SELECT operating_day, 'refused_own_file', name, problem FROM lack JOIN refused USING (operating_day, kind);

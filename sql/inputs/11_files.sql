@@ -1,7 +1,9 @@
 -- The files in hand: the operator's tables, and XM's files with the day on which each was published.
 
+-- A run has one set of tables. Only a replay of stored runs has more (sql/revisions/90_stored_runs.sql).
 CREATE OR REPLACE TEMP TABLE reference_file AS
-SELECT file_id, kind FROM store.file WHERE file_id IN (SELECT unnest(getvariable('reference_file_ids')));
+SELECT 0 AS table_set, file_id, kind
+FROM store.file WHERE file_id IN (SELECT unnest(getvariable('reference_file_ids')));
 
 -- One row for each slot: its newest sound copy, or the refused one where there is no other.
 -- A version counts as published once we had fetched it or the calendar says so, whichever is first.

@@ -29,7 +29,7 @@ WITH ready AS (
     GROUP BY operating_day
 )
 SELECT
-    ready.*, law.*,
+    ready.*, law.*, 0 AS table_set,
     -- An outlook moves these two back, to what is known before the offers are made.
     test_day AS known_on,  -- Only what was published by this day counts
     operating_day - cost_lag_days AS settled_day  -- d-2, whose first settlement gives the costs

@@ -4,7 +4,7 @@
 
 CREATE OR REPLACE TEMP TABLE offer_row AS
 WITH typed AS (
-    FROM store.own_offer SEMI JOIN reference_file USING (file_id) SEMI JOIN day USING (operating_day)
+    FROM store.own_offer JOIN reference_file USING (file_id) SEMI JOIN day USING (operating_day, table_set)
 )
 SELECT
     operating_day, name_key(resource) AS key, configuration,
@@ -17,15 +17,15 @@ FROM typed GROUP BY operating_day, key, configuration;
 CREATE OR REPLACE TEMP TABLE cost_row AS
 WITH typed AS (
     SELECT *, name_key(resource) AS key, (csc_cop_kwh, ctc_cop_kwh, com_cop_kwh, ocv_cop_kwh) AS figures
-    FROM store.own_cost SEMI JOIN reference_file USING (file_id)
+    FROM store.own_cost JOIN reference_file USING (file_id)
 ), once AS (
     SELECT *, min(figures) OVER repeats IS DISTINCT FROM max(figures) OVER repeats AS is_conflicting
     FROM typed
-    WINDOW repeats AS (PARTITION BY key, cost_day)
+    WINDOW repeats AS (PARTITION BY table_set, key, cost_day)
     QUALIFY row_number() OVER (repeats ORDER BY csc_cop_kwh = 0, file_id, line) = 1
 ), by_figure AS (
     SELECT
-        key, resource AS typed_name, cost_day AS row_day, file_id, line, is_conflicting,
+        table_set, key, resource AS typed_name, cost_day AS row_day, file_id, line, is_conflicting,
         unnest(['csc', 'ctc', 'com', 'ocv']) AS figure,
         unnest([nullif(csc_cop_kwh, 0), if(csc_cop_kwh = 0, NULL, ctc_cop_kwh), com_cop_kwh, ocv_cop_kwh])
             AS own_cop_kwh
@@ -33,8 +33,10 @@ WITH typed AS (
 ), given AS (
     FROM by_figure WHERE own_cop_kwh IS NOT NULL
 ), wanted AS (
-    SELECT operating_day, operating_day - cost_lag_days AS last_day, key, figure
-    FROM day, (SELECT DISTINCT key, figure FROM given)
+    SELECT operating_day, operating_day - cost_lag_days AS last_day, table_set, key, figure
+    FROM day JOIN (SELECT DISTINCT table_set, key, figure FROM given) USING (table_set)
 )
 SELECT operating_day, given.*
-FROM wanted ASOF JOIN given ON given.key = wanted.key AND given.figure = wanted.figure AND last_day >= row_day;
+FROM wanted ASOF JOIN given
+    ON given.table_set = wanted.table_set AND given.key = wanted.key AND given.figure = wanted.figure
+        AND last_day >= row_day;

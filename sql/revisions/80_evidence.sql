@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP TABLE evidence AS
 SELECT operating_day, ofei_file_id AS file_id, 'offers' AS role FROM day
 UNION SELECT operating_day, pronsin_file_id, 'demand' FROM day
-UNION SELECT operating_day, file_id, 'reference' FROM day, reference_file
+UNION SELECT operating_day, file_id, 'reference' FROM day JOIN reference_file USING (table_set)
     WHERE kind IN ('cro1', 'control', 'resources', 'listing', 'built_in')
 UNION SELECT operating_day, file_id, if(figure = 'offer', 'own_offer', 'own_cost') FROM own_figure
 UNION SELECT operating_day, file_id, 'comparison' FROM missing_tail

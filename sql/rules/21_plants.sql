@@ -18,7 +18,7 @@ CREATE OR REPLACE TEMP TABLE plant_table AS
 SELECT
     kind, line, name_key(unit) AS unit_key, name_key(resource) AS resource_key, resource, sic_code,
     coalesce(valid_from, '-infinity') AS valid_from, coalesce(valid_to, 'infinity') AS valid_to
-FROM store.plant JOIN reference_file USING (file_id);
+FROM store.plant JOIN (SELECT DISTINCT file_id, kind FROM reference_file) USING (file_id);
 
 -- Our reading: a plant that declares a fuel is thermal. Its SIC code comes from the operator's table, else
 -- XM's listing, else the built-in table. An operator who lists it without a code overrides the built-in one.

@@ -7,7 +7,7 @@
 -- Our reading: business days are Monday to Friday, less Colombia's public holidays.
 CREATE OR REPLACE TEMP TABLE declared_link AS
 WITH declared AS (
-    SELECT control.* FROM store.control JOIN reference_file USING (file_id)
+    SELECT control.*, table_set FROM store.control JOIN reference_file USING (file_id)
 ), business_day AS (
     SELECT
         dated, dated + later::INTEGER AS day,
@@ -15,10 +15,10 @@ WITH declared AS (
     FROM (SELECT DISTINCT unnest([declared_on, ended_on]) AS dated FROM declared), range(1, 30) AS t(later)
     WHERE isodow(day) <= 5 AND day NOT IN (FROM holiday)
 )
-SELECT operating_day, declared.* EXCLUDE (declared_on, ended_on), start.day AS in_force_from
+SELECT operating_day, declared.* EXCLUDE (declared_on, ended_on, table_set), start.day AS in_force_from
 FROM day
 JOIN business_day AS start ON start.business_days = control_business_days AND start.day <= operating_day
-JOIN declared ON declared_on = start.dated
+JOIN declared ON declared_on = start.dated AND declared.table_set = day.table_set
 LEFT JOIN business_day AS finish ON finish.dated = ended_on AND finish.business_days = control_business_days
 WHERE finish.day IS NULL OR operating_day < finish.day;
 

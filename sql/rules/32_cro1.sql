@@ -6,8 +6,8 @@
 CREATE OR REPLACE TEMP TABLE day_cro1 AS
 WITH listed AS (
     SELECT operating_day, known_on, cro1.*
-    FROM day JOIN store.cro1 ON month <= operating_day
-    SEMI JOIN reference_file USING (file_id)
+    FROM store.cro1 JOIN reference_file USING (file_id) JOIN day USING (table_set)
+    WHERE month <= operating_day
 ), latest_published AS (
     FROM listed WHERE published_on <= known_on
     QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY month DESC, published_on DESC) = 1

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 from typing import NamedTuple
@@ -50,9 +50,20 @@ def in_chunks(days: Sequence[date]) -> list[Sequence[date]]:
 def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Leave the results for these days in temporary tables."""
     prepare(connection, days, basis)
-    run_steps(connection, *steps("setup", "non_thermal_pref"))
-    _find_fuel_costs(connection)
-    run_steps(connection, *steps("technology", "evidence"))
+    run_steps(connection, *steps("setup", "days"))
+    _test(connection)
+
+
+def apply_as_stored(connection: Connection, run_ids: Mapping[date, int], parameters: str) -> None:
+    """As `apply`, but each day with the tables, OFEI and PRONSIN of its row in store.run."""
+    prepare(connection, list(run_ids), Basis(parameters, []))
+    connection.execute(
+        """CREATE OR REPLACE TEMP TABLE day_run AS
+           SELECT unnest(?::DATE[]) AS operating_day, unnest(?::INTEGER[]) AS run_id""",
+        [list(run_ids), list(run_ids.values())],
+    )
+    run_steps(connection, *steps("setup", "days"), "stored_runs")
+    _test(connection)
 
 
 def steps(first: str, last: str) -> list[str]:
@@ -123,6 +134,12 @@ def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     connection.execute("SET VARIABLE days = ?::DATE[]", [list(days)])
     connection.execute("SET VARIABLE parameters = ?", [basis.parameters])
     connection.execute("SET VARIABLE reference_file_ids = ?::INTEGER[]", [basis.reference_file_ids])
+
+
+def _test(connection: Connection) -> None:
+    run_steps(connection, *steps("formulas", "non_thermal_pref"))
+    _find_fuel_costs(connection)
+    run_steps(connection, *steps("technology", "evidence"))
 
 
 def _find_fuel_costs(connection: Connection) -> None:

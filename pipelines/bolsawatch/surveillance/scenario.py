@@ -8,7 +8,6 @@ from decimal import Decimal, InvalidOperation
 
 from bolsawatch.errors import UsageError
 from bolsawatch.names import exact_name
-from bolsawatch.surveillance.rules import Basis
 from bolsawatch.warehouse.database import Connection, append, frame, rows, value
 
 Number = Decimal | float | str
@@ -72,10 +71,8 @@ def _number(given: Number, what: str, least: Decimal | int, most: int) -> Decima
     raise UsageError(f"{what} must be a number from {least} to {most}, with a point and up to six decimals.")
 
 
-def alter(
-    scratch: Connection, warehouse: Connection, days: Sequence[date], basis: Basis, scenario: Scenario
-) -> Basis:
-    """Change the scratch warehouse's inputs. Returns the basis to run the rules on."""
+def alter(scratch: Connection, warehouse: Connection, days: Sequence[date], scenario: Scenario) -> str:
+    """Change the scratch warehouse's inputs. Returns the parameters to run the rules with."""
     scratch.execute(
         "UPDATE store.pronsin SET demand_mw = demand_mw::DECIMAL(38, 10) * ?::DECIMAL(12, 6)",
         [str(scenario.demand_factor)],
@@ -83,10 +80,10 @@ def alter(
     if scenario.plants_out or scenario.offers:
         _alter_offers(scratch, warehouse, days, scenario)
     _merge(scratch, warehouse, days, scenario.mergers)
-    parameters = json.loads(basis.parameters)
+    parameters = json.loads(value(scratch, "SELECT any_value(parameters) FROM store.run"))
     figures = {name: str(number) for name in _FIGURES_OF_LAW if (number := getattr(scenario, name))}
     parameters["law"] = [period | figures for period in parameters["law"]]
-    return Basis(json.dumps(parameters), [*basis.reference_file_ids, _MERGER_FILE_ID])
+    return json.dumps(parameters)
 
 
 def _alter_offers(
@@ -147,6 +144,7 @@ def _merge(
         "INSERT INTO store.file VALUES (?, 'control', NULL, '', '', 'scenario', '', 0, '', 'epoch', NULL)",
         [_MERGER_FILE_ID],
     )
+    scratch.execute("UPDATE store.run SET reference_file_ids = reference_file_ids || [?]", [_MERGER_FILE_ID])
     for members in mergers:
         links = frame(
             warehouse,

@@ -1,7 +1,6 @@
-"""A warehouse in memory, filled from the archive, where a run can be repeated or altered without a trace."""
+"""A warehouse in memory, filled from the archive, where runs can be repeated or altered without a trace."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -10,22 +9,33 @@ from bolsawatch.collect import needs
 from bolsawatch.errors import InputError
 from bolsawatch.settings import KINDS
 from bolsawatch.surveillance import rules
+from bolsawatch.surveillance.runs import Made
 from bolsawatch.warehouse import schema
-from bolsawatch.warehouse.database import Connection, Row, append, frame
+from bolsawatch.warehouse.database import Connection, append, frame, value
 from bolsawatch.warehouse.load import load_xm_files
 from bolsawatch.warehouse.load_reference import restore_reference
 
 
-def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run: Row) -> Connection:
-    """Read again, from their archived bytes, the files that the run had in hand for these days."""
+def restore_inputs(warehouse: Connection, home: Path, batch: Sequence[Made]) -> Connection:
+    """Read again, from their archived bytes, the files that these revisions' runs had in hand."""
+    days, run_ids = [made.day for made in batch], [made.run_id for made in batch]
     scratch = schema.in_memory()
-    append(scratch, "store.run", frame(warehouse, "FROM store.run WHERE run_id = ?", [run["run_id"]]))
 
-    restore_reference(scratch, warehouse, home, run["reference_file_ids"], days)
-    searches = "FROM store.cost_search WHERE run_id <= ? AND operating_day BETWEEN ? AND ?"
-    append(scratch, "store.cost_search", frame(warehouse, searches, [run["run_id"], days[0], days[-1]]))
+    def copy(table: str, condition: str, *parameters: object) -> None:
+        append(scratch, f"store.{table}", frame(warehouse, f"FROM store.{table} {condition}", parameters))
 
-    fetches = frame(warehouse, "FROM store.file_fetch WHERE fetch_id <= ?", [run["last_fetch_id"]])
+    copy("run", "WHERE run_id IN ?", sorted(set(run_ids)))
+    copy(
+        "cost_search",
+        """SEMI JOIN (SELECT unnest(?::DATE[]) AS day, unnest(?::INTEGER[]) AS last_run_id)
+           ON operating_day = day AND run_id <= last_run_id""",
+        *(days, run_ids),
+    )
+    tables = value(scratch, "SELECT list_distinct(flatten(list(reference_file_ids))) FROM store.run")
+    restore_reference(scratch, warehouse, home, tables, days)
+
+    last_fetch_id = value(scratch, "SELECT max(last_fetch_id) FROM store.run")
+    fetches = frame(warehouse, "FROM store.file_fetch WHERE fetch_id <= ?", [last_fetch_id])
     files = frame(warehouse, "FROM store.file").join(fetches, on="file_id", how="semi")
 
     def restore(kind: str, is_wanted: pl.Expr) -> None:
@@ -34,14 +44,15 @@ def restore_inputs(warehouse: Connection, home: Path, days: Sequence[date], run:
         append(scratch, "store.file_fetch", fetches.join(chosen, on="file_id", how="semi"))
         sound = chosen.filter(pl.col("problem").is_null())
         for file_id, problem in load_xm_files(scratch, home, sound.to_dicts()).items():
-            name = sound.filter(file_id=file_id)["name"].item()
-            raise InputError(
-                f"{name} was accepted when it was loaded, but this release refuses it: {problem}."
-            )
+            # An earlier release may have accepted what this one refuses. Its rows stand as it read them.
+            copy(kind, "WHERE file_id = ?", file_id)
+            if not value(scratch, f"SELECT count(*) FROM store.{kind} WHERE file_id = ?", [file_id]):
+                name = sound.filter(file_id=file_id)["name"].item()
+                raise InputError(f"{name} is recorded as loaded, but cannot be read: {problem}.")
 
     for kind in KINDS:
         wanted = needs.file_days(kind, days)
         restore(kind, pl.col("day") <= max(wanted) if kind == "totaldia" else pl.col("day").is_in(wanted))
-    if earlier := rules.cost_days(scratch, days, run["parameters"]) - needs.file_days("ofei", days):
+    if earlier := rules.cost_days(scratch, days, batch[0].parameters) - needs.file_days("ofei", days):
         restore("ofei", pl.col("day").is_in(earlier))
     return scratch

@@ -1,22 +1,32 @@
 """Runs the same rules on altered inputs, in memory. It is analysis: nothing is stored or sent."""
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
-from bolsawatch.surveillance import rules, scratch
+from bolsawatch.surveillance import replay
 from bolsawatch.surveillance.runs import runs_of
 from bolsawatch.surveillance.scenario import Scenario, alter, checked
 from bolsawatch.warehouse import publish
-from bolsawatch.warehouse.database import frame
+from bolsawatch.warehouse.database import Connection, frame
 
 _ENTITY = ["operating_day", "level", "entity"]
 _OFFER = ["operating_day", "resource", "configuration"]
 _KEYS = {"ior": [*_ENTITY, "hour"], "conduct": [*_OFFER, "hour"]}
+
+# What each day took from XM's files, which no scenario changes.
+_XM_INPUTS = """
+    SELECT operating_day, input
+    FROM (
+        SELECT revision_id, concat_ws('|', role, file_id) AS input
+        FROM store.evidence JOIN store.file USING (file_id) WHERE day IS NOT NULL
+        UNION SELECT revision_id, subject FROM store.notice WHERE code = 'missing_offer_price'
+    ) JOIN revision USING (revision_id)
+    WHERE operating_day IN ?
+"""
 
 
 class WhatIf(NamedTuple):
@@ -30,26 +40,36 @@ class WhatIf(NamedTuple):
 
 def what_if(home: Path, days: Sequence[date], scenario: Scenario) -> WhatIf:
     """Each day starts from the inputs of its newest revision, so that only the scenario differs."""
-    altered: dict[str, list[pl.DataFrame]] = {view: [] for view in _KEYS}
     with publish.read(home) as warehouse:
-        runs = runs_of(warehouse, days)
+        batches = replay.batches(warehouse, runs_of(warehouse, days))
         scenario = checked(scenario, warehouse, days[0], days[-1])
-        for run in runs:
-            basis = rules.Basis(run["parameters"], run["reference_file_ids"])
-            for chunk in rules.in_chunks(run["days"]):
-                with closing(scratch.restore_inputs(warehouse, home, chunk, run)) as connection:
-                    rules.apply(connection, chunk, alter(connection, warehouse, chunk, basis, scenario))
-                    rules.store(connection, run["run_id"])
-                    for view, frames in altered.items():
-                        frames.append(frame(connection, f"FROM {view}"))
+        altered = [views for batch in batches for views in _altered(warehouse, home, batch, scenario)]
         actual = [
             frame(warehouse, f"FROM {view} WHERE operating_day BETWEEN ? AND ?", [days[0], days[-1]]).sort(
                 key
             )
             for view, key in _KEYS.items()
         ]
-    ior, conduct = (pl.concat(altered[view]).sort(key) for view, key in _KEYS.items())
+    ior, conduct = (pl.concat(views[view] for views in altered).sort(key) for view, key in _KEYS.items())
     return WhatIf(ior, conduct, *actual)
+
+
+def _altered(
+    warehouse: Connection, home: Path, batch: replay.Batch, scenario: Scenario
+) -> Iterator[dict[str, pl.DataFrame]]:
+    days = [made.day for made in batch]
+    with replay.repeated(
+        warehouse, home, batch, lambda scratch: alter(scratch, warehouse, days, scenario)
+    ) as again:
+        strayed = set()
+        if not replay.is_one_run(batch):
+            stored, found = (set(one.execute(_XM_INPUTS, [days]).fetchall()) for one in (warehouse, again))
+            strayed = {day for day, _ in stored ^ found}
+        sound = [day for day in days if day not in strayed]
+        query = "FROM {} WHERE list_contains(?::DATE[], operating_day)"
+        yield {view: frame(again, query.format(view), [sound]) for view in _KEYS}
+    for alone in replay.one_run_each([made for made in batch if made.day in strayed]):
+        yield from _altered(warehouse, home, alone, scenario)
 
 
 def daily_changes(result: WhatIf) -> pl.DataFrame:
