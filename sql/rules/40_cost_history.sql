@@ -1,6 +1,7 @@
 -- Every fuel cost on file, with the days on which it was the latest published version of its day.
 --
--- Procedure: "Información a considerar" (CSCO and CTCO in TOTALDIA); "Nota adicional" (a CSC of zero is no cost).
+-- Procedure: "Para plantas térmicas", under "Información a considerar" (CSCO and CTCO in TOTALDIA);
+-- "Nota adicional" (a CSC of zero is no cost).
 -- Our reading: an empty CSC is no cost either, and a later version that leaves a plant out withdraws its cost.
 
 -- A version is superseded once a later version of the same agent's file for that day is published.

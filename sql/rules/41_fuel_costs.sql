@@ -1,6 +1,6 @@
 -- Each SIC code's own CSC and CTC, as known on d+1: those of d-2 in TX1, else those of the latest earlier day.
 --
--- Procedure: "Información a considerar", third and fourth points; "Nota adicional".
+-- Procedure: "Para plantas térmicas", third and fourth points of "Información a considerar"; "Nota adicional".
 
 -- Each agent's TOTALDIA of d-2, in its first version.
 CREATE OR REPLACE TEMP TABLE lagged_cost_file AS

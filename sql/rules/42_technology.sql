@@ -1,6 +1,7 @@
 -- Each thermal plant's technology (gas, coal or other), and the day's COM and OCV for each technology.
 --
--- Procedure: "Información a considerar" (CMGA, CMCA, CMOT and OCVT); "Nota adicional" (which fuel counts).
+-- Procedure: "Para plantas térmicas", under "Información a considerar" (CMGA, CMCA, CMOT and OCVT);
+-- "Nota adicional" (which fuel counts).
 
 -- Our reading: the gas-coal mix is what the setting `mixed_fuel` says, and an unknown fuel is "other".
 CREATE OR REPLACE TEMP MACRO known_technology(fuel, mixed_fuel) AS CASE
