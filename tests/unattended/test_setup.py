@@ -45,6 +45,14 @@ def test_every_fault_is_listed_and_one_to_fix_outranks_an_outage(sound, tmp_path
     assert (status, faults) == (1, ["FIX   table cro1", "FIX   table recipients", "DOWN  mail"])
 
 
+def test_what_nothing_reads_is_named(sound):
+    sound.table("Control 2024", "controller")
+    sound.table("cro1", "month,cro1_cop_kwh,published_on,remark", "2024-03,1500,2024-03-01,typed in March")
+    status, out, _ = sound.command("check")
+    assert status == 0
+    assert "Control 2024.csv is not read" in out and "cro1.csv: the column 'remark' is not read" in out
+
+
 def test_an_empty_home_says_where_to_start_and_bad_settings_still_give_json(desk):
     desk.set(source="", reference="")
     assert "Pass --source" in check(desk)[1]["sources"][1]

@@ -13,6 +13,7 @@ from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.formats.reference import files, folder
 from bolsawatch.formats.reference.folder import TableFile
 from bolsawatch.formats.reference.records import TEMPLATES, read_recipients
+from bolsawatch.formats.tables.folders import name_in
 from bolsawatch.formats.tables.reader import read_file
 from bolsawatch.mail.transport import Mailer
 from bolsawatch.reports.kit.phrases import phrase
@@ -110,13 +111,18 @@ def _unserved(settings: Settings) -> Iterator[Result]:
 def _tables(settings: Settings, tables: Sequence[TableFile]) -> Iterator[Result]:
     for table in sorted({*_WITHOUT_ROWS, "control", *(file.table for file in tables)}):
         yield _table(settings, table, _of(tables, table))
-    for file in tables:
-        unread = [f"the column {column.name!r}" for column in file.ignored_columns if column.holds_dates]
-        unread += [f"the sheet {sheet!r}" for sheet in file.other_sheets]
-        if unread and file is _of(tables, file.table)[-1]:  # A table's exports are all alike.
-            yield Result("note", "reference", f"{file.name}: nothing reads {' or '.join(unread)}.")
+        # Named once, by the last file that has it, since a table's exports are all alike.
+        unread = {part: file.name for file in _of(tables, table) for part in _unread_parts(file)}
+        yield from (
+            Result("note", "reference", f"{name}: {part} is not read.") for part, name in unread.items()
+        )
     for path in files.unread_files(settings.reference):
-        yield Result("note", "reference", files.unread_advice(files.name_in(settings.reference, path)))
+        yield Result("note", "reference", files.unread_advice(name_in(settings.reference, path)))
+
+
+def _unread_parts(file: TableFile) -> Iterator[str]:
+    yield from (f"the column {column.name!r}" for column in file.ignored_columns)
+    yield from (f"the sheet {sheet!r}" for sheet in file.other_sheets)
 
 
 def _of(tables: Sequence[TableFile], table: str) -> list[TableFile]:

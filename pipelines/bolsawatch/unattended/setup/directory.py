@@ -42,7 +42,7 @@ class Directory(NamedTuple):
 
 def directory(settings: Settings, tables: Sequence[TableFile], *, avoid: Sequence[str] = ()) -> Directory:
     """From the newest OFEI held or, before any run, from the first source that gives one."""
-    lines, earlier = [], []
+    lines, earlier = list[Row](), list[str]()
     if publish.exists(settings.home):
         with publish.read(settings.home) as connection:
             lines, earlier = rows(connection, _NEWEST_HELD), value(connection, _EVER_TESTED) or []
@@ -100,7 +100,9 @@ def _resources(lines: Sequence[Row], own_units: Sequence[Unit], day: date) -> It
     plant_of = {name_key(row.unit): row.resource for row in weakest_first}
     by_plant = defaultdict(list)
     for line in lines:
-        name = plant_of.get(name_key(line["name"]), line["name"]) if line["type"] == "D" else line["name"]
+        name: str = line["name"]
+        if line["type"] == "D":
+            name = plant_of.get(name_key(name), name)
         by_plant[named.get(name_key(name), name)].append(line)
     for name, own in by_plant.items():
         yield Name(
