@@ -152,7 +152,9 @@ def test_what_if_and_verify(demo_home, tmp_path):
 def test_init_writes_settings_whose_every_line_is_valid_and_overwrites_nothing(tmp_path):
     bolsawatch("init", "--home", tmp_path)
     names = sorted(path.name for path in (tmp_path / "reference").iterdir())
-    assert names == ["control.csv", "cro1.csv", "recipients.csv", "resources.csv"]
+    assert names == [
+        f"{name}.csv" for name in ("control", "costs", "cro1", "offers", "recipients", "resources")
+    ]
     path = tmp_path / "bolsawatch.toml"
     defaults = load_settings(tmp_path)
     for line in re.findall(r"^# (\w+ = .*)", path.read_text(encoding="utf-8"), re.M):
@@ -196,9 +198,3 @@ def test_a_mistyped_range_buries_neither_a_refusal_nor_the_last_days(tiny):
 def test_columns_that_share_a_name_are_all_kept(demo_home):
     result = bolsawatch("sql", "SELECT 1 AS a, 2 AS a", "--format", "json", "--home", demo_home)
     assert json.loads(result.stdout) == [{"a": 1, "a_1": 2}]
-
-
-def test_check_names_a_table_that_its_name_hides(tiny):
-    tiny.table("control 2024", "controller")
-    result = bolsawatch("check", "--reference", tiny.reference, "--home", tiny.home)
-    assert "control 2024.csv is not read" in result.stdout

@@ -1,5 +1,6 @@
 import pytest
 
+from bolsawatch.unattended import cron, steps
 from tests.servers.smtp import MailServer
 from tests.unattended.desk import Desk
 
@@ -7,6 +8,13 @@ from tests.unattended.desk import Desk
 @pytest.fixture
 def desk(tmp_path, monkeypatch):
     return Desk(tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def without_pages(monkeypatch):
+    """For tests of many runs: pages and the look ahead take half of a tiny run, and nothing reads them."""
+    monkeypatch.setattr(cron, "update_reports", lambda *_, **__: {})
+    monkeypatch.setattr(steps, "look_ahead", lambda *_: [])
 
 
 @pytest.fixture

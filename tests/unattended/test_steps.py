@@ -1,41 +1,44 @@
-import re
-from datetime import timedelta
+"""The DAG's steps in their order, without Airflow."""
 
-from bolsawatch.sample.market import DEMO_DAY, write_market
-from bolsawatch.settings import KINDS, load_settings
+from bolsawatch.reports.index import shelf
+from bolsawatch.settings import KINDS
 from bolsawatch.unattended import collecting, plan, steps
 from bolsawatch.unattended.plan import Run
-from tests.servers import smtp
+from bolsawatch.unattended.standing import standing
+from tests.tiny import DAY, back, plant, usual_agents
+from tests.unattended.desk import COMPLIANCE, REGULATOR, text_of
 
 
-def run_every_step(settings, day):
-    run = Run(day, is_scheduled=True, is_routine=True, sends_mail=True)
+def scheduled(day):
+    return Run(day, is_scheduled=True, is_routine=True, sends_mail=True)
+
+
+def run_every_step(desk, day):
+    """Returns the days that were reported."""
+    settings, run = desk.after(day, hour=17).settings(), scheduled(day)
     days = plan.days_to_test(settings, run)
     assert all(collecting.fetch(settings, run, kind, days) for kind in KINDS)
     collecting.load(settings, run, days)
-    tested = steps.evaluate(settings, run, days)
+    reported = steps.evaluate(settings, run, days)
+    steps.report(settings, reported)
     steps.send_mail(settings, run)
     steps.require_result(settings, run)
-    return tested
+    return reported
 
 
-def test_the_regulator_hears_of_an_open_day_when_its_prices_come(tmp_path):
-    next_day = DEMO_DAY + timedelta(days=1)
-    write_market(tmp_path, DEMO_DAY, next_day)
-    ofei = next(tmp_path.rglob("OFEI0318.txt"))
-    whole = ofei.read_bytes()
-    ofei.write_bytes(re.sub(rb".* , P\d*,.*\n", b"", whole))
-    with smtp.MailServer(tmp_path / "smtp").running() as server:
-        folders = {"source": [tmp_path / "xm"], "reference": tmp_path / "reference"}
-        settings = load_settings(tmp_path / "home", smtp_url=server.url, mail_from=smtp.SENDER, **folders)
-        assert run_every_step(settings, DEMO_DAY) == [DEMO_DAY]
-        assert [mail.recipients for mail in server.received] == [["compliance@example.org"]]
+def test_a_corrected_ofei_reaches_a_closed_day_its_page_and_the_regulator(mailing_desk):
+    desk = mailing_desk.complete(back(1)).complete()
+    assert standing(desk.settings(), scheduled(back(1))).finding == "not_tested"
+    desk.ofei(back(1), usual_agents() | {"ZAFRA": plant("TRAPICHE", 400, 80_000)})
+    assert run_every_step(desk, back(1)) == [back(1)]
+    assert list(desk.mail()) == [COMPLIANCE]
+    quiet = standing(desk.settings(), scheduled(back(1)))
+    assert (quiet.finding, quiet.open_days) == ("none_pivotal", [])
 
-        ofei.write_bytes(whole)
-        assert run_every_step(settings, next_day) == [DEMO_DAY, next_day]
-        assert len(server.to("regulator@example.org")) == 1
-        assert len(server.to("compliance@example.org")) == 3  # Each day's report, and a correction.
-
-        received = len(server.received)
-        assert run_every_step(settings, next_day) == [next_day]
-        assert len(server.received) == received
+    desk.ofei(back(1))
+    desk.find("tdia_sis0318.tx1").unlink()
+    assert run_every_step(desk, DAY) == [back(1), DAY]
+    assert str(back(1)) in text_of(*desk.mail()[REGULATOR])
+    assert "REPRESA" in quiet.report.read_text(encoding="utf-8") and shelf.index_path(desk.home).exists()
+    ((open_day, wait),) = standing(desk.settings(), scheduled(DAY)).open_days
+    assert open_day == DAY and "TDIA" in wait

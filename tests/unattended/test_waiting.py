@@ -112,18 +112,6 @@ def test_a_refused_login_is_tried_once_in_a_run_and_not_awaited(tmp_path, at):
         assert (awaited(settings, run), finish(settings, run)) == ([], [DAY])
 
 
-def test_missed_days_start_at_the_first_scheduled_run_and_end_at_the_horizon(tmp_path, at):
-    settings = load_settings(tmp_path, revisit_days=3)
-
-    def days_of_month(day, **changes):
-        return [one.day for one in plan.days_to_test(settings, at(DAY.replace(day=day))._replace(**changes))]
-
-    assert days_of_month(9, is_scheduled=False) == [9]
-    assert days_of_month(10) == [10]
-    assert days_of_month(12) == [10, 11, 12]
-    assert days_of_month(20) == [17, 18, 19, 20]
-
-
 def test_a_day_that_has_not_ended_is_refused_and_nobody_is_alarmed(tmp_path, at):
     settings, run = load_settings(tmp_path), at(DAY, hour=23)._replace(day=DAY + timedelta(days=1))
     with pytest.raises(UsageError, match="2025-03-19 has not ended"):

@@ -1,72 +1,71 @@
-"""Where the recent days stand, and which of them a later run should visit again."""
+"""Where the tested days stand, and what changed between their revisions."""
 
-from datetime import date, timedelta
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
 from typing import NamedTuple
 
-from bolsawatch.settings import Settings
-from bolsawatch.warehouse import publish, stops
-from bolsawatch.warehouse.database import Connection, Row, rows, value
+from bolsawatch.surveillance.changes import input_changes
+from bolsawatch.warehouse.database import Connection, Row, rows
+
+# Each revision after a day's first, on one row with its own id and on another with that of the one before.
+_SIDES = """
+    WITH side AS (
+        SELECT operating_day, revision + later AS revision, later = 0 AS is_after, revision_id
+        FROM store.revision, (VALUES (0), (1)) AS t(later) WHERE list_contains($days::DATE[], operating_day)
+        QUALIFY count(*) OVER (PARTITION BY operating_day, revision + later) = 2
+    )"""
+_REVISED = f"{_SIDES} SELECT revision, list(DISTINCT operating_day) FROM side GROUP BY 1 ORDER BY 1"
+_PIVOTAL = f"""{_SIDES}
+    SELECT operating_day, revision, count(*) FROM (
+        SELECT operating_day, revision FROM side JOIN store.entity_hour USING (revision_id) WHERE is_pivotal
+        GROUP BY operating_day, revision, level, entity, hour HAVING count(*) = 1
+    ) GROUP BY ALL"""
+_VERDICTS = f"""{_SIDES}
+    SELECT *, count(*) AS offer_hours FROM (
+        SELECT operating_day, revision,
+            max(said) FILTER (NOT is_after) AS was, max(said) FILTER (is_after) AS now
+        FROM (
+            SELECT *, if(is_provisional, 'provisional ', '') || verdict AS said
+            FROM side JOIN store.verdict USING (revision_id)
+        ) GROUP BY operating_day, revision, resource, configuration, hour
+    ) WHERE was IS DISTINCT FROM now GROUP BY ALL ORDER BY ALL"""
 
 
 class Change(NamedTuple):
     """How a revision differs from the one before it."""
 
     revision: int
-    files: list[str]  # Inputs that are new or have other content.
-    other_inputs: list[str]  # `parameters`, `code_version`
+    inputs: list[str]  # The files that changed, `settings` or `release`.
     pivotal_changes: int
     verdict_changes: list[Row]  # was, now (each a verdict, or None) and offer_hours
 
 
-def open_days(settings: Settings, day: date) -> list[date]:
-    """The days within `revisit_days` before `day` that were stopped or still wait for something."""
-    first = day - timedelta(days=settings.revisit_days)
-    found = {stop.day for stop in stops.current(settings.home)}
-    if publish.exists(settings.home):
-        with publish.read(settings.home) as connection:
-            query = "SELECT list(operating_day) FROM day_summary WHERE is_open AND operating_day >= ?"
-            found.update(value(connection, query, [first]) or ())
-    return sorted(other for other in found if first <= other < day)
+def summaries(connection: Connection, view: str, days: Collection[date]) -> dict[date, Row]:
+    """These days' rows of `day_summary` or `watched_summary`, in order."""
+    query = f"FROM {view} WHERE operating_day BETWEEN ? AND ? ORDER BY operating_day"
+    found, wanted = rows(connection, query, [min(days), max(days)]) if days else [], set(days)
+    return {row["operating_day"]: row for row in found if row["operating_day"] in wanted}
 
 
-def changes(connection: Connection, day: date) -> list[Change]:
-    """One for each revision of the day after its first."""
-    revisions = rows(connection, "FROM history.revision WHERE operating_day = ? ORDER BY revision", [day])
-    return [_change(connection, before, after) for before, after in pairwise(revisions)]
+def open_days(connection: Connection) -> dict[date, str]:
+    """Every open day, with its `waits_for`."""
+    query = "SELECT operating_day, waits_for FROM day_summary WHERE is_open ORDER BY operating_day"
+    return dict(connection.execute(query).fetchall())
 
 
-def _change(connection: Connection, before: Row, after: Row) -> Change:
-    pair = {"day": after["operating_day"], "before": before["revision"], "after": after["revision"]}
-
-    def query(view: str, select: str) -> list[Row]:
-        return rows(
-            connection,
-            f"""WITH before AS (FROM history.{view} WHERE operating_day = $day AND revision = $before),
-                after AS (FROM history.{view} WHERE operating_day = $day AND revision = $after) {select}""",
-            pair,
-        )
-
-    files = query(
-        "evidence", "SELECT DISTINCT file_name FROM after ANTI JOIN before USING (sha256) ORDER BY 1"
-    )
-    pivotal = query(
-        "ior",
-        """SELECT entity FROM before FULL JOIN after USING (level, entity, hour)
-           WHERE coalesce(before.is_pivotal, false) <> coalesce(after.is_pivotal, false)""",
-    )
-    verdicts = query(
-        "conduct",
-        """SELECT if(before.is_provisional, 'provisional ', '') || before.verdict AS was,
-               if(after.is_provisional, 'provisional ', '') || after.verdict AS now, count(*) AS offer_hours
-           FROM before FULL JOIN after ON before.resource = after.resource AND before.hour = after.hour
-               AND before.configuration IS NOT DISTINCT FROM after.configuration
-           WHERE was IS DISTINCT FROM now GROUP BY ALL ORDER BY ALL""",
-    )
-    return Change(
-        revision=after["revision"],
-        files=[file["file_name"] for file in files],
-        other_inputs=[name for name in ("parameters", "code_version") if before[name] != after[name]],
-        pivotal_changes=len(pivotal),
-        verdict_changes=verdicts,
-    )
+def changes(connection: Connection, days: Collection[date]) -> dict[date, list[Change]]:
+    """One for each revision of these days after its first."""
+    if not days:
+        return {}
+    chosen = {"days": sorted(days)}
+    pivotal = {(day, number): n for day, number, n in connection.execute(_PIVOTAL, chosen).fetchall()}
+    verdicts = defaultdict(list)
+    for row in rows(connection, _VERDICTS, chosen):
+        verdicts[row["operating_day"], row["revision"]].append(row)
+    found = defaultdict(list)
+    for number, revised in connection.execute(_REVISED, chosen).fetchall():
+        for day, inputs in input_changes(connection, [(day, number - 1, number) for day in revised]).items():
+            names = list(dict.fromkeys(one.file_name or one.kind for one in inputs))
+            found[day].append(Change(number, names, pivotal.get((day, number), 0), verdicts[day, number]))
+    return found

@@ -1,18 +1,21 @@
 """The steps that talk to the sources. Each runs in a process of its own, in the order of KINDS."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from datetime import date
+from pathlib import Path
 
 from bolsawatch.addresses import redact
 from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
-from bolsawatch.unattended import notes, waiting
+from bolsawatch.surveillance.due import changed, ledger
+from bolsawatch.unattended import notes, plan, waiting
 from bolsawatch.unattended.notes import Fault
-from bolsawatch.unattended.plan import Run, now_in_bogota
+from bolsawatch.unattended.plan import Run
+from bolsawatch.warehouse import publish
 
 _log = logging.getLogger(__name__)
 
@@ -21,12 +24,12 @@ def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool
     """Archive one kind of file. False means that the run's day has a late file: call again later."""
     with closing(_fetcher(settings, run.day, KINDS[: KINDS.index(kind)])) as fetcher:
         pipeline.fetch(settings, fetcher, [kind], [run.day])
-        is_refused = not all(fault.is_temporary for fault in _faults(settings, fetcher, kind).values())
-        keeps_waiting = run.is_routine and not is_refused and _has_file_to_wait_for(settings, kind, run.day)
+        faults = notes.source_faults(settings, kind, fetcher.failed)
+        keeps_waiting = run.is_routine and _keeps_waiting(settings, kind, run.day, faults.values())
         # Revisited days are fetched once, at the end, and not at every look for a late file.
-        if not keeps_waiting and (others := [day for day in days if day != run.day]):
-            pipeline.fetch(settings, fetcher, [kind], others)
-        faults = _faults(settings, fetcher, kind)
+        if not keeps_waiting and (others := {*days, *plan.days_to_look_at(settings, run)} - {run.day}):
+            pipeline.fetch(settings, fetcher, [kind], sorted(others))
+        faults = notes.source_faults(settings, kind, fetcher.failed)
     notes.note_faults(settings.home, run.day, kind, faults)
     for fault in faults.values():
         _log.warning("%s", fault.message)
@@ -35,8 +38,12 @@ def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool
 
 def load(settings: Settings, run: Run, days: Sequence[date]) -> None:
     with closing(_fetcher(settings, run.day, KINDS)) as fetcher:
-        for refusal in pipeline.load(settings, fetcher, days):
-            _log.warning("Refused: %s", refusal)
+        refusals = pipeline.load(settings, fetcher, days)
+        # A late fuel cost can send a closed day to an OFEI that nothing needed before.
+        if run.is_routine and (others := _changed_by_files(settings.home) - set(days)):
+            refusals += pipeline.load(settings, fetcher, sorted(others))
+    for refusal in refusals:
+        _log.warning("Refused: %s", refusal)
 
 
 def source_failures(settings: Settings, run: Run, kind: str) -> list[BolsawatchError]:
@@ -58,23 +65,16 @@ def _fetcher(settings: Settings, day: date, earlier_kinds: Sequence[str]) -> Fet
     return fetcher
 
 
-def _faults(settings: Settings, fetcher: Fetcher, kind: str) -> dict[str, Fault]:
-    return {
-        redact(address): Fault(isinstance(error, TemporaryError), str(error))
-        for address, error in fetcher.failed.items()
-        if address in settings.sources_for(kind)
-    }
+def _changed_by_files(home: Path) -> set[date]:
+    with publish.read(home) as connection:
+        return changed.by_files(connection, ledger.checkpoint(home))
 
 
-def _has_file_to_wait_for(settings: Settings, kind: str, day: date) -> bool:
-    late = waiting.late_files(settings, kind, day)
+def _keeps_waiting(settings: Settings, kind: str, day: date, faults: Iterable[Fault]) -> bool:
+    late = waiting.worth_waiting_for(settings, kind, day, faults)
     if not late:
         return False
-    names = ", ".join(" ".join(filter(None, [str(slot.day), slot.version, slot.agent])) for slot in late)
-    deadline = waiting.deadline(settings, day)
-    has_time = now_in_bogota() < deadline
+    has_time = waiting.has_time(settings, day)
     verb = "Waiting until" if has_time else "Going on without it: the wait ended at"
-    _log.warning(
-        "%s of %s is late. %s %s in Bogotá.", kind.upper(), names, verb, f"{deadline:%Y-%m-%d %H:%M}"
-    )
+    _log.warning("%s %s %s.", waiting.late_text(late), verb, waiting.deadline_text(settings, day))
     return has_time

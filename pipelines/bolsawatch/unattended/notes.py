@@ -1,12 +1,15 @@
-"""What steps leave for later steps and runs, in HOME/schedule. Like stops, these are not evidence."""
+"""What steps leave for later steps and runs, in HOME/schedule. Nothing is lost with it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from bolsawatch import durable
+from bolsawatch.addresses import redact
+from bolsawatch.errors import BolsawatchError, TemporaryError
+from bolsawatch.settings import Settings
 
 
 class Fault(NamedTuple):
@@ -14,55 +17,51 @@ class Fault(NamedTuple):
     message: str
 
 
-def first_scheduled_day(home: Path) -> date | None:
-    return min(_days(home, "first-day"), default=None)
+def fault_of(error: BolsawatchError) -> Fault:
+    return Fault(isinstance(error, TemporaryError), str(error))
 
 
-def note_scheduled(home: Path, day: date) -> None:
-    if first_scheduled_day(home) is None:
-        _add_days(home, "first-day", [day])
-
-
-def unmailed(home: Path) -> list[date]:
-    """The days whose mail no run has yet seen through."""
-    return _days(home, "unmailed")
-
-
-def note_unmailed(home: Path, days: Iterable[date]) -> None:
-    _add_days(home, "unmailed", days)
-
-
-def note_mailed(home: Path, days: Iterable[date]) -> None:
-    for day in days:
-        (_folder(home, "unmailed") / str(day)).unlink(missing_ok=True)
+def source_faults(settings: Settings, kind: str, failed: Mapping[str, BolsawatchError]) -> dict[str, Fault]:
+    """Of the failures by address, those of this kind's sources."""
+    addresses = settings.sources_for(kind)
+    return {redact(address): fault_of(error) for address, error in failed.items() if address in addresses}
 
 
 def faults(home: Path, day: date, step: str) -> dict[str, Fault]:
     """What went wrong, by its subject, the last time that this step ran for this day."""
     try:
-        found = json.loads((_folder(home, "faults") / f"{day}-{step}.json").read_bytes())
+        found = json.loads(_faults_path(home, day, step).read_bytes())
     except FileNotFoundError:
         return {}
     return {subject: Fault(*fault) for subject, fault in found.items()}
 
 
 def note_faults(home: Path, day: date, step: str, found: Mapping[str, Fault]) -> None:
-    path = _folder(home, "faults") / f"{day}-{step}.json"
     if found:
-        durable.write_file(path, json.dumps(found).encode())
+        durable.write_file(_faults_path(home, day, step), json.dumps(found).encode())
+    else:
+        _faults_path(home, day, step).unlink(missing_ok=True)
+
+
+def said(home: Path, command: str, day: date) -> set[str]:
+    """The problems that a command has already reported in its runs for this day."""
+    try:
+        return set(json.loads(_said_path(home, command).read_bytes()).get(str(day), ()))
+    except (OSError, ValueError):
+        return set()
+
+
+def note_said(home: Path, command: str, day: date, messages: Collection[str]) -> None:
+    path = _said_path(home, command)
+    if messages:
+        durable.write_file(path, json.dumps({str(day): sorted(messages)}).encode(), sync=False)
     else:
         path.unlink(missing_ok=True)
 
 
-def _days(home: Path, topic: str) -> list[date]:
-    return sorted(date.fromisoformat(path.name) for path in _folder(home, topic).glob("????-??-??"))
+def _faults_path(home: Path, day: date, step: str) -> Path:
+    return home / "schedule" / "faults" / f"{day}-{step}.json"
 
 
-def _add_days(home: Path, topic: str, days: Iterable[date]) -> None:
-    """An empty file for each day, so that runs side by side need no lock."""
-    for day in days:
-        durable.write_file(_folder(home, topic) / str(day), b"")
-
-
-def _folder(home: Path, topic: str) -> Path:
-    return home / "schedule" / topic
+def _said_path(home: Path, command: str) -> Path:
+    return home / "schedule" / "said" / f"{command}.json"

@@ -1,15 +1,18 @@
-"""Which days a run tests."""
+"""What a run takes on: the days that it tests, reports and mails."""
 
-from datetime import date, datetime, timedelta
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
 from typing import NamedTuple
 
 from bolsawatch import clock
 from bolsawatch.errors import UsageError
+from bolsawatch.reports.index import shelf
 from bolsawatch.settings import Settings
-from bolsawatch.surveillance.status import open_days
-from bolsawatch.unattended import notes
-from bolsawatch.warehouse import publish
-from bolsawatch.warehouse.database import value
+from bolsawatch.surveillance.due import ledger
+from bolsawatch.surveillance.due import plan as due
+from bolsawatch.surveillance.pipeline import Outcome
+
+_LONGEST_RANGE = 31  # A longer one gets the report of its last day only.
 
 
 class Run(NamedTuple):
@@ -27,32 +30,37 @@ def is_over(day: date) -> bool:
     return day < now_in_bogota().date()
 
 
-def horizon(settings: Settings, day: date) -> date:
-    """The earliest day that the run for `day` looks after."""
-    return day - timedelta(days=settings.revisit_days)
-
-
 def days_to_test(settings: Settings, run: Run) -> list[date]:
-    """The open days, the days that the scheduler missed, and last the run's own."""
+    """The missed days, the days that wait, and last the run's own. Evaluating adds the changed days."""
     if not is_over(run.day):
         raise UsageError(f"{run.day} has not ended in Bogotá. A day is tested from the next day on.")
+    return take_on(settings, run)
+
+
+def take_on(settings: Settings, run: Run) -> list[date]:
     if run.is_scheduled:
-        notes.note_scheduled(settings.home, run.day)
-    missed = _missed_days(settings, run.day) if run.is_routine else set()
-    if run.sends_mail:  # Noted now, so that the mail is owed however these days come to be tested.
-        notes.note_unmailed(settings.home, [*missed, run.day])
-    return sorted({*(open_days(settings, run.day) if run.is_routine else ()), *missed, run.day})
+        due.begin(settings.home, run.day)
+    missed, waiting = due.due_before(settings, run.day) if run.is_routine else ([], [])
+    if run.sends_mail and is_over(run.day):  # Now, so that mail is owed however the days come to be tested.
+        ledger.note_unmailed(settings.home, [*missed, run.day])
+    return sorted({*missed, *waiting, run.day})
 
 
-def days_with_result(settings: Settings, first: date) -> set[date]:
-    if not publish.exists(settings.home):
-        return set()
-    with publish.read(settings.home) as connection:
-        query = "SELECT list(operating_day) FROM revision WHERE operating_day >= ?"
-        return set(value(connection, query, [first]) or ())
+def days_to_look_at(settings: Settings, run: Run) -> list[date]:
+    """The days whose files are fetched even if they are not tested."""
+    return due.days_to_look_at(settings, run.day) if run.is_routine else []
 
 
-def _missed_days(settings: Settings, day: date) -> set[date]:
-    """Days before the first scheduled run were never this scheduler's to test, or to send mail about."""
-    first = max(notes.first_scheduled_day(settings.home) or day, horizon(settings, day))
-    return set(clock.days_between(first, day - timedelta(days=1))) - days_with_result(settings, first)
+def days_to_report(settings: Settings, outcome: Outcome, asked: Sequence[date]) -> list[date]:
+    """The days asked for, the recent days that a revisit revised, and any revised day that has a page."""
+    tested = sorted(set(asked) & set(outcome.tested))
+    days = set(tested if len(asked) <= _LONGEST_RANGE else tested[-1:])
+    days.update(day for day in set(outcome.revised) - set(asked) if due.is_recent(settings, asked[0], day))
+    days.update(day for day in outcome.revised if shelf.day_pages(settings.home, day))
+    return sorted(days)
+
+
+def days_to_mail(settings: Settings, run: Run, asked: Collection[date] = ()) -> list[date]:
+    """The run's day, and the days whose own run never got as far as mail."""
+    owed = [day for day in ledger.unmailed(settings.home) if day < run.day] if run.is_routine else []
+    return sorted({*owed, *asked, run.day})

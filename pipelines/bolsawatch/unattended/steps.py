@@ -1,53 +1,82 @@
 """The steps after loading, and what is done when any step fails."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
 
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.formats.reference.records import find_tables
-from bolsawatch.reports.daily.page import write_daily_report
+from bolsawatch.reports.index.upkeep import update_reports
 from bolsawatch.reports.letters import sending
-from bolsawatch.settings import Settings
+from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
+from bolsawatch.surveillance.due import ledger
+from bolsawatch.surveillance.due.plan import Revisit
+from bolsawatch.surveillance.outlook import next_offer
 from bolsawatch.unattended import collecting, notes, plan
-from bolsawatch.unattended.notes import Fault
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.stops import Stop
 
 _log = logging.getLogger(__name__)
-_FAILED_STEP = "step"
 
 
 def evaluate(settings: Settings, run: Run, days: Sequence[date]) -> list[date]:
-    """Returns the days that were tested. A stopped day holds up no other."""
-    outcome = pipeline.evaluate(settings, days, partial(collecting.source_failures, settings, run))
+    """Test these days and those whose inputs changed. Returns the days to report."""
+    revisit = Revisit(settings.home, run.day)
+    failures = partial(collecting.source_failures, settings, run)
+    outcome = pipeline.evaluate(settings, days, failures, revisit.changed_days if run.is_routine else None)
+    revisit.finish(outcome)
+    for message in [*outcome.refusals, *outcome.warnings]:
+        _log.warning("%s", message)
     for stop in outcome.stops:
         _log.warning("%s was not tested. %s", stop.day, stop.message)
+    revised = set(outcome.revised)
     for day in outcome.tested:
-        _log.info("%s was tested: %s.", day, "new revision" if day in outcome.revised else "no change")
-    return outcome.tested
+        _log.info("%s was tested: %s.", day, "new revision" if day in revised else "no change")
+    return plan.days_to_report(settings, outcome, [run.day])
 
 
 def report(settings: Settings, days: Sequence[date]) -> None:
-    for day in days:
-        _log.info("Wrote %s", write_daily_report(settings.home, day, settings.language))
+    for warning in look_ahead(settings, max(days)) if days else ():
+        _log.warning("%s", warning)
+    for path in update_reports(settings, days).values():  # Even for no day, so that the index shows a stop.
+        _log.info("Wrote %s", path)
+
+
+def look_ahead(settings: Settings, day: date) -> list[str]:
+    """Work out what the day's report says of the next offer. Returns warnings.
+
+    It asks the sources, and so is left out after a refused login, which must not be repeated.
+    """
+    faults = [fault for kind in KINDS for fault in notes.faults(settings.home, day, kind).values()]
+    return next_offer.prepare(settings, day) if all(fault.is_temporary for fault in faults) else []
 
 
 def send_mail(settings: Settings, run: Run) -> None:
     """Mail the run's day, the days whose own run never got this far, and changes to the others."""
-    first = plan.horizon(settings, run.day) if run.is_routine else run.day
-    days = sorted({run.day, *(day for day in notes.unmailed(settings.home) if first <= day < run.day)})
-    if not settings.smtp_url:
+    days = plan.days_to_mail(settings, run)
+    if settings.smtp_url:
+        _require_delivery(mail(settings, days, revisit=run.is_routine))
+    else:
         _preview_mail(settings, run, days)
-        notes.note_mailed(settings.home, days)
-        return
-    mailing = sending.notify(settings, days, revisit=run.is_routine)
-    notes.note_mailed(settings.home, days)  # The outbox now owes whatever was not delivered.
-    _require_delivery(mailing)
+        ledger.note_mailed(settings.home, days)
+
+
+def mail(
+    settings: Settings,
+    days: Sequence[date],
+    *,
+    revisit: bool,
+    held: Collection[date] = (),
+    retry: bool = False,
+) -> sending.Mailing:
+    """A day stays owed while it is held or untried. Once composed, its mail is the outbox's to deliver."""
+    mailing = sending.notify(settings, days, revisit=revisit, waiting=held, retry=retry)
+    ledger.note_mailed(settings.home, set(days) - {*held, *mailing.unknown_days})
+    return mailing
 
 
 def require_result(settings: Settings, run: Run) -> None:
@@ -59,12 +88,11 @@ def require_result(settings: Settings, run: Run) -> None:
 @contextmanager
 def noting_failure(settings: Settings, run: Run, step: str) -> Iterator[None]:
     """Keep a step's error for `tell_compliance`. Only our own messages are known to hold no secret."""
-    notes.note_faults(settings.home, run.day, _FAILED_STEP, {})
+    notes.note_faults(settings.home, run.day, f"step-{step}", {})
     try:
         yield
     except BolsawatchError as error:
-        fault = Fault(isinstance(error, TemporaryError), str(error))
-        notes.note_faults(settings.home, run.day, _FAILED_STEP, {step: fault})
+        notes.note_faults(settings.home, run.day, f"step-{step}", {step: notes.fault_of(error)})
         raise
 
 
@@ -72,7 +100,7 @@ def tell_compliance(settings: Settings, run: Run, step: str, *, was_tested: bool
     """Say that a step failed for good. A day that it left untested becomes an open day."""
     if not plan.is_over(run.day):
         return  # Someone mistyped the day, and no test is missing.
-    fault = notes.faults(settings.home, run.day, _FAILED_STEP).get(step)
+    fault = notes.faults(settings.home, run.day, f"step-{step}").get(step)
     reason = f"The step {step} failed. {fault.message if fault else 'Its log in Airflow says why.'}"
     if not was_tested:
         stops.record(

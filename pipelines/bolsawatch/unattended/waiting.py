@@ -1,16 +1,19 @@
 """Which files are late, and until when they are worth waiting for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from datetime import date, datetime, time, timedelta
+from itertools import groupby
 
 from bolsawatch import clock, law
 from bolsawatch.collect import holdings, needs
 from bolsawatch.formats.xm.layout import Slot
-from bolsawatch.settings import Settings
+from bolsawatch.settings import KINDS, Settings
 from bolsawatch.sources.probe import kinds_held
 from bolsawatch.surveillance.pipeline import ESSENTIAL_KINDS
-from bolsawatch.warehouse import publish
+from bolsawatch.unattended import notes
+from bolsawatch.unattended.notes import Fault
+from bolsawatch.warehouse import publish, stops
 
 TEST_HOUR = 11  # In Bogotá, on the day after the operating day.
 
@@ -21,6 +24,45 @@ _USUAL_GAP = {"TX1": timedelta(days=3), "TX2": timedelta(days=3), "TXR": timedel
 def deadline(settings: Settings, day: date) -> datetime:
     start = datetime.combine(day + timedelta(days=1), time(TEST_HOUR), clock.BOGOTA)
     return start + timedelta(hours=settings.wait_hours)
+
+
+def deadline_text(settings: Settings, day: date) -> str:
+    return f"{deadline(settings, day):%Y-%m-%d %H:%M} in Bogotá"
+
+
+def has_time(settings: Settings, day: date) -> bool:
+    return clock.in_bogota(clock.now()) < deadline(settings, day)
+
+
+def awaited(settings: Settings, day: date) -> list[Slot]:
+    """The late files for which nobody is told of this day yet, going by its last fetch.
+
+    There are none once the wait is over, or if something needs a person anyway.
+    """
+    home = settings.home
+    if not has_time(settings, day) or any(s.is_refusal and s.day == day for s in stops.current(home)):
+        return []
+    faults = {kind: notes.faults(home, day, kind).values() for kind in KINDS}
+    return [slot for kind in KINDS for slot in worth_waiting_for(settings, kind, day, faults[kind])]
+
+
+def worth_waiting_for(settings: Settings, kind: str, day: date, faults: Iterable[Fault]) -> list[Slot]:
+    """A server that is down may come back, while a refused login stays refused."""
+    return late_files(settings, kind, day) if all(fault.is_temporary for fault in faults) else []
+
+
+def late_text(late: Sequence[Slot]) -> str:
+    def name(slot: Slot) -> str:
+        return " ".join(filter(None, [str(slot.day), slot.version, slot.agent]))
+
+    return " ".join(
+        f"{kind.upper()} of {', '.join(map(name, slots))} is late."
+        for kind, slots in groupby(late, key=lambda slot: slot.kind)
+    )
+
+
+def holding_text(settings: Settings, day: date, late: Sequence[Slot]) -> str:
+    return f"{late_text(late)} The mail for {day} waits until {deadline_text(settings, day)}."
 
 
 def late_files(settings: Settings, kind: str, day: date) -> list[Slot]:

@@ -1,0 +1,101 @@
+"""The daily flow as commands run it: `run` up to the report, and `notify` from there.
+
+With `revisit` they follow the DAG's plan. A command does not sleep through a wait, though: it tests what it
+has, holds back the day's mail, and leaves the rest to the next time that cron starts it.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from bolsawatch.errors import BolsawatchError, TemporaryError
+from bolsawatch.formats.xm.layout import Slot
+from bolsawatch.progress import Progress, silent
+from bolsawatch.reports.index.upkeep import update_reports
+from bolsawatch.reports.letters import sending
+from bolsawatch.settings import KINDS, Settings
+from bolsawatch.surveillance import pipeline, watch
+from bolsawatch.surveillance.due.plan import Revisit
+from bolsawatch.unattended import notes, plan, steps, waiting
+from bolsawatch.unattended.plan import Run
+from bolsawatch.warehouse import stops
+from bolsawatch.warehouse.stops import Stop
+
+
+class Tested(NamedTuple):
+    outcome: pipeline.Outcome
+    pages: dict[date, Path]
+    awaited: list[Slot]  # Late files of the run's day, while it is too early to tell anyone.
+    earlier_stops: list[Stop]  # As they stood before the run.
+
+
+def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: Progress = silent) -> Tested:
+    """Fetch, test and report these days and, with `revisit`, every other that is due."""
+    earlier_stops = stops.current(settings.home)
+    if revisit:
+        outcome = _run_with_due_days(settings, asked, progress)
+    else:
+        outcome = pipeline.run(settings, asked, progress)
+    day = asked[-1]
+    for kind in KINDS:
+        notes.note_faults(settings.home, day, kind, notes.source_faults(settings, kind, outcome.failed))
+    awaited = waiting.awaited(settings, day) if revisit else []
+    if day in outcome.tested:
+        outcome = outcome._replace(warnings=[*outcome.warnings, *steps.look_ahead(settings, day)])
+    written = update_reports(settings, plan.days_to_report(settings, outcome, asked), progress=progress)
+    return Tested(outcome, written, awaited, earlier_stops)
+
+
+def notify(
+    settings: Settings,
+    asked: Sequence[date],
+    *,
+    revisit: bool,
+    retry: bool = False,
+    dry_run: bool = False,
+    out: Path | None = None,
+) -> tuple[sending.Mailing, list[Slot]]:
+    """Mail these days and, with `revisit`, all else that is owed. Also returns the late files awaited."""
+    watch.sync(settings)
+    this = _run_for(asked, revisit=revisit)
+    awaited = waiting.awaited(settings, this.day) if revisit else []
+    held = set()
+    if awaited:  # The same outage may be all that stops other days.
+        held = {this.day, *(stop.day for stop in stops.current(settings.home) if not stop.is_refusal)}
+    days = plan.days_to_mail(settings, this, asked)
+    if dry_run:
+        mailing = sending.notify(
+            settings, days, revisit=revisit, waiting=held, retry=retry, dry_run=True, out=out
+        )
+    else:
+        mailing = steps.mail(settings, days, revisit=revisit, held=held, retry=retry)
+    return mailing, awaited
+
+
+def _run_for(asked: Sequence[date], *, revisit: bool) -> Run:
+    return Run(asked[-1], is_scheduled=revisit, is_routine=revisit, sends_mail=True)
+
+
+def _run_with_due_days(settings: Settings, asked: Sequence[date], progress: Progress) -> pipeline.Outcome:
+    this = _run_for(asked, revisit=True)
+    revisit = Revisit(settings.home, this.day)
+    try:
+        days = sorted({*asked, *plan.take_on(settings, this)})
+        look_at = plan.days_to_look_at(settings, this)
+        outcome = pipeline.run(settings, days, progress, look_at=look_at, more_days=revisit.changed_days)
+    except TemporaryError:
+        raise
+    except Exception as error:
+        _note_failure(settings, this.day, error)
+        raise
+    revisit.finish(outcome)
+    return outcome
+
+
+def _note_failure(settings: Settings, day: date, error: Exception) -> None:
+    """So that `notify` tells compliance. Only our own messages are known to hold no secret."""
+    reason = error if isinstance(error, BolsawatchError) else f"Its output says why ({type(error).__name__})."
+    with suppress(OSError):  # A full disk must not hide the first error.
+        stops.record(settings.home, [day], [Stop(day, "run", True, f"`bolsawatch run` failed. {reason}")])
