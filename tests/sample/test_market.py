@@ -39,13 +39,13 @@ def test_a_generator_sees_only_what_it_has_on_the_next_day(tmp_path):
     seen = xm_files(tmp_path, 18, seen_by=GROUP)
     named = {path.name: data for path, data in seen.items()}
     assert named["OFEI0228.txt"] == whole["OFEI0228.txt"]
-    assert b" , P, " not in named["OFEI0301.txt"] and b" , P1, " not in named["OFEI0318.txt"]
+    assert b" , P, " not in named["OFEI0301.txt"] and b" , P1, " not in named["OFEI0320.txt"]
     assert {"trsd0316.tx1", "trsd0314.tx2", "trsd0228.txr", "trsm02.txr"} <= named.keys()
-    assert not {"trsd0317.tx1", "trsd0315.tx2", "trsd0301.txr", "trsm03.txr"} & named.keys()
+    assert not {"trsd0317.tx1", "trsd0315.tx2", "trsd0301.txr", "trsm03.txr", "OFEI0321.txt"} & named.keys()
     assert {path.parts[3] for path in seen if "totaldia" in path.name} == {"ZCIG"}
     offers = sorted((tmp_path / "reference" / "offers").iterdir())
-    assert [path.stem for path in offers] == [f"2025-03-{day:02}" for day in range(1, 19)]
-    rows = [line.split(",") for line in offers[-1].read_text("utf-8").splitlines()[1:]]
+    assert [path.stem for path in offers] == [f"2025-03-{day:02}" for day in range(1, 22)]
+    rows = [line.split(",") for line in offers[17].read_text("utf-8").splitlines()[1:]]
     assert {"RIOCELAJE", "TERMOCIERZOCC"} <= {row[1] for row in rows} and len(rows) == 14
     for _, plant, configuration, price in rows:
         assert f"{plant} , P{configuration},  {price}\r".encode() in whole["OFEI0318.txt"]

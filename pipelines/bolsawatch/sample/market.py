@@ -5,7 +5,7 @@ agent and one parent company pivotal in the evening peak, and four of their plan
 One of the four is spilling water, and another moves the price.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from bolsawatch.sample.economy import DEMO_DAY, DEMO_FIRST_DAY
 
 __all__ = ["DEMO_DAY", "DEMO_FIRST_DAY", "write_market"]
 
+_DAY = timedelta(days=1)
 _PRICE_LEAD_IN = timedelta(days=8)
 _FUEL_LEAD_IN = timedelta(days=2)  # A cost's technology comes from the OFEI of the cost's day.
 
@@ -32,41 +33,36 @@ def write_market(
 ) -> None:
     """Write `folder/xm` and `folder/reference`, with all that the days from `first` to `last` need.
 
-    With `seen_by`, an agent or the parent company, write only what that generator has on the day after
-    `last`: OFEI without prices in the open month, the settlement files published by then, its own
-    TOTALDIA, and its own offers as a file a day in `reference/offers`.
+    With `seen_by`, an agent or the parent company, write what that generator has at 11:00 on the day
+    after `last`: OFEI up to the morrow, without prices in the open month; the settlement files published
+    by then, with its own TOTALDIA alone; and its own offers as a file a day, up to the next one due.
     On `shortage_on`, whatever day it is, someone is pivotal and some offers fail.
     """
-    settled = days_between(first - _PRICE_LEAD_IN, last)
-    months = sorted({day.replace(day=1) for day in settled})
-    offered = days_between(first - _FUEL_LEAD_IN, last)
     agents = fleet.agents_of(seen_by) if seen_by else None
-    today = last + timedelta(days=1)
-    unpriced = {day for day in offered if agents and day >= today.replace(day=1)}
+    today = last + _DAY
+    due = today + 2 * _DAY if agents else last
+    last_ofei = due - _DAY if agents else last
+    open_from = today.replace(day=1) if agents else date.max
+    days = days_between(first - _PRICE_LEAD_IN, due)
+    months = sorted({day.replace(day=1) for day in days})
 
-    files = [xm_files.trsm(seed, month) for month in months if not agents or _is_out("txr", month, today)]
-    _write(folder / "xm" / "INFORMACION_XM", files)
-    for day in settled:
-        files = [
-            (name, content)
-            for name, content in xm_files.daily_settlement(seed, day, agents)
-            if not agents or _is_out(name[-3:], day, today)
-        ]
-        if day >= offered[0]:
-            files.append(
-                xm_files.ofei(seed, day, has_prices=day not in unpriced, is_shortage=day == shortage_on)
-            )
+    def published(day: date) -> Iterator[xm_files.File]:
+        for name, content in xm_files.daily_settlement(seed, day, agents):
+            if not agents or _is_out(name[-3:], day, today):
+                yield name, content
+        if first - _FUEL_LEAD_IN <= day <= last_ofei:
+            yield xm_files.ofei(seed, day, has_prices=day < open_from, is_shortage=day == shortage_on)
         if day.weekday() == 0:
-            files.append(xm_files.pronsin(seed, day))
-        _write(folder / "xm" / "INFORMACION_XM", files)
+            yield xm_files.pronsin(seed, day)
+        if (day.day == 1 or day == days[0]) and (not agents or _is_out("txr", day, today)):
+            yield xm_files.trsm(seed, day.replace(day=1))
 
+    _write(folder / "xm" / "INFORMACION_XM", (file for day in days for file in published(day)))
     tables = {name: [TEMPLATES[name].rstrip(), *rows] for name, rows in _reference_rows(months).items()}
-    tables |= water.tables(seed, offered)
-    tables |= {
-        f"offers/{day}": _own_offers(seed, day, agents or (), day == shortage_on)
-        for day in unpriced
-        if day >= first
-    }
+    tables |= water.tables(seed, days_between(first - _FUEL_LEAD_IN, last))
+    for day in days:
+        if agents and day >= max(first, open_from):
+            tables[f"offers/{day}"] = _own_offers(seed, day, agents, day == shortage_on)
     _write(
         folder / "reference",
         [(f"{name}.csv", "".join(f"{row}\n" for row in rows).encode()) for name, rows in tables.items()],
