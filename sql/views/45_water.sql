@@ -56,7 +56,10 @@ FROM meta.setting;
 CREATE OR REPLACE VIEW analysis.water AS
 WITH plant AS (
     SELECT DISTINCT operating_day, resource, resource_key
-    FROM (SELECT *, upper(strip_accents(translate(resource, ' ' || chr(160) || chr(9), ''))) AS resource_key FROM main.holding)
+    FROM (
+        SELECT *, upper(strip_accents(translate(resource, ' ' || chr(160) || chr(9), ''))) AS resource_key
+        FROM main.holding
+    )
     SEMI JOIN meta.plant_reservoir USING (resource_key)
 ), priced AS (
     SELECT plant.*, offer_cop_kwh, min(offer_cop_kwh) OVER (PARTITION BY operating_day) AS floor_cop_kwh
