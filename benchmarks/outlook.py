@@ -11,7 +11,6 @@ import argparse
 import os
 import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date, timedelta
 from pathlib import Path
@@ -170,9 +169,16 @@ def fictional_market(folder: Path) -> None:
         [["IOR", *scores(ior)], ["Thermal PREF", *scores(thermal)]],
     )
 
-    failed = api.view("conduct", home=home).filter(verdict="fail")
-    failed = rows.join(failed, on=[*key, "configuration"], how="semi", nulls_equal=True)
-    print(f"Of {len(failed)} failed hours, with d-1's offer as the draft: {dict(Counter(failed['risk']))}\n")
+    conduct = api.view("conduct", home=home).select(*key, "configuration", "verdict", made="offer_cop_kwh")
+    tested = rows.join(conduct, on=[*key, "configuration"], nulls_equal=True)
+    foreseen = tested.unique(["entity", *DAY_HOUR])["pivotal"] != "clear"
+    dear = tested.filter(verdict="fail").select(pl.col("made").cast(float) > pl.col("pref_low_cop_kwh"))
+    print(
+        f"Pivotal company-hours: {len(foreseen)}, of which {foreseen.sum()} were foreseen as possible or likely."
+    )
+    print(
+        f"Failed hourly offers: {len(dear)}, of which {dear.sum().item()} were above the low end of PREF.\n"
+    )
 
 
 def speed(folder: Path, repeats: int) -> None:
