@@ -173,9 +173,7 @@ def fictional_market(folder: Path) -> None:
     tested = rows.join(conduct, on=[*key, "configuration"], nulls_equal=True)
     foreseen = tested.unique(["entity", *DAY_HOUR])["pivotal"] != "clear"
     dear = tested.filter(verdict="fail").select(pl.col("made").cast(float) > pl.col("pref_low_cop_kwh"))
-    print(
-        f"Pivotal company-hours: {len(foreseen)}, of which {foreseen.sum()} were foreseen as possible or likely."
-    )
+    print(f"Pivotal company-hours: {len(foreseen)}, of which {foreseen.sum()} were foreseen.")
     print(
         f"Failed hourly offers: {len(dear)}, of which {dear.sum().item()} were above the low end of PREF.\n"
     )

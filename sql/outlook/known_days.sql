@@ -9,7 +9,7 @@ UPDATE held SET published_on = coalesce(calendar_on, 'infinity') WHERE NOT getva
 CREATE OR REPLACE TEMP TABLE day AS
 WITH asked AS (
     SELECT
-        operating_day, operating_day + 1 AS test_day, law.*,
+        operating_day, operating_day + 1 AS test_day, law.*, 0 AS table_set,
         if(getvariable('known_now'), test_day, operating_day - 1) AS known_on
     FROM unnest(getvariable('days')) AS days(operating_day) ASOF JOIN law ON operating_day >= valid_from
 ), sound AS (
