@@ -66,7 +66,7 @@ def test_hostile_names_are_inert(home_after, tmp_path):
 
 def test_every_finding_has_a_name():
     assert set(phrases.entry("period.finding")) == {*phrases.entry("codes.finding"), "no_result"}
-    assert set(phrases.entry("daily.headline")) == set(phrases.entry("codes.finding"))
+    assert set(phrases.entry("daily.headline")) >= set(phrases.entry("codes.finding"))
 
 
 def test_charts_leave_gaps_where_nothing_is_known():

@@ -1,32 +1,18 @@
 """The period report: how a range of days went. It is analysis; the verdicts are in the daily reports."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import date
-from itertools import groupby
-from math import ceil
 from pathlib import Path
 
-from markupsafe import Markup
-
-from bolsawatch.reports.kit import charts, pages, shades
+from bolsawatch.reports.kit import charts, own, pages, shades
 from bolsawatch.reports.kit.files import view_csv, write_report
-from bolsawatch.reports.kit.formatting import day_text, runs
-from bolsawatch.reports.kit.phrases import phrase
+from bolsawatch.reports.kit.formatting import runs
+from bolsawatch.reports.period import figures
 from bolsawatch.reports.period.period_data import NO_RESULT, PeriodData, gather_period
+from bolsawatch.reports.period.timeline import Timeline, buckets
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.database import Row
-
-_MOST_DAYS_SINGLY = 124  # Four months. Beyond it the calendar shows years, and the charts weeks.
-_MOST_DAYS_BY_WEEK = 731
-_AXIS_LABELS = 4  # What fits a phone.
-
-_BUCKET_OF: dict[str, Callable[[date], object]] = {
-    "day": lambda day: day,
-    "week": lambda day: day.isocalendar()[:2],
-    "month": lambda day: (day.year, day.month),
-    "year": lambda day: day.year,
-}
 
 
 def write_period_reports(
@@ -36,14 +22,15 @@ def write_period_reports(
     with publish.read(home) as connection:
         data = gather_period(connection, home, first, last)
     stem = f"{first}_{last}"
-    csvs = {f"{stem}-days.csv": view_csv(data.days), f"{stem}-failures.csv": view_csv(data.failures)}
+    views = {"days": data.days, "failures": data.failures, "setters": data.setters, "water": data.water.view}
+    csvs = {f"{stem}-{name}.csv": view_csv(view) for name, view in views.items()}
     html = {language: _html(data, language) for language in languages}
     return write_report(out or home / "reports" / stem, stem, html, csvs)
 
 
 def _html(data: PeriodData, language: str) -> str:
     days = data.days.rows
-    unit = "day" if len(days) <= _MOST_DAYS_SINGLY else "week" if len(days) <= _MOST_DAYS_BY_WEEK else "month"
+    time = Timeline(days, language)
     threshold = data.tested[-1]["ior_threshold"]
     missing = runs(row["operating_day"].toordinal() for row in days if row["finding"] == NO_RESULT)
     return pages.render(
@@ -54,66 +41,29 @@ def _html(data: PeriodData, language: str) -> str:
         last=days[-1]["operating_day"],
         findings=Counter(row["finding"] for row in days),
         gaps=[(date.fromordinal(first), date.fromordinal(last)) for first, last in missing],
-        is_short=unit == "day",
-        sheets=_buckets(days, "month" if unit == "day" else "year"),
+        is_short=time.unit == "day",
+        sheets=buckets(days, "month" if time.unit == "day" else "year"),
         threshold=threshold,
         shade_steps=shades.steps(threshold),
         shade=shades.shade,
         floored=shades.floored,
         bar=charts.bar,
-        trends=_trends(data, unit, language),
+        trends=figures.trends(data, time),
+        flagged_plants=figures.flagged_plants(data.water, time),
+        setting_groups=_by_group(data.setters.rows),
+        price_chart=figures.price_chart(data, time),
+        limits=own.limits_text(data.limits, language),
     )
 
 
-def _buckets(days: Sequence[Row], unit: str) -> list[list[Row]]:
-    return [list(rows) for _, rows in groupby(days, lambda row: _BUCKET_OF[unit](row["operating_day"]))]
-
-
-def _trends(data: PeriodData, unit: str, language: str) -> list[Markup]:
-    buckets = _buckets(data.days.rows, unit)
-    labels = _labels([bucket[0]["operating_day"] for bucket in buckets], unit, language)
-
-    def title(name: str) -> str:
-        return phrase(f"period.trends.{name}", language, unit=phrase(f"period.unit.{unit}", language))
-
-    def lowest(column: str) -> list[charts.Series]:
-        values = [min((row[column] for row in rows if row["revision"]), default=None) for rows in buckets]
-        return [charts.Series("", values)]
-
-    def total(name: str, count: Callable[[Row], int | None], tone: str) -> charts.Series:
-        known = [[n for row in rows if (n := count(row)) is not None] for rows in buckets]
-        values = [sum(counts) if counts else None for counts in known]
-        return charts.Series(phrase(f"period.series.{name}", language), values, tone)
-
-    threshold = data.tested[-1]["ior_threshold"]
-    offers = [
-        total("firm", lambda row: row["firm_failures"], "fail"),
-        total("provisional", lambda row: row["provisional_failures"], "provisional"),
-        total("untested", lambda row: row["untested"], "muted"),
+def _by_group(setters: Sequence[Row]) -> list[Row]:
+    """Each group's total, with its plants. Both come with most hours first."""
+    plants = defaultdict(list)
+    for row in setters:
+        plants[row["group_name"]].append(row)
+    groups = [
+        {"group_name": name, "plants": rows if name else []}
+        | {column: sum(row[column] for row in rows) for column in ("hours", "hour_share")}
+        for name, rows in plants.items()
     ]
-    coverage = [
-        total("pivotal", lambda row: bool(row["pivotal_entities"]), "accent"),
-        total("no_result", lambda row: row["finding"] == NO_RESULT, "muted"),
-    ]
-    hours = [total("pivotal", lambda row: row["pivotal_hours"], "accent")._replace(name="")]
-    counted = {"offers": offers} | ({"hours": hours} if unit == "day" else {"days": coverage})
-    return [
-        charts.line_chart(title("ior"), labels, lowest("lowest_ior"), language, limit=threshold),
-        charts.line_chart(title("headroom"), labels, lowest("least_headroom_mw"), language, limit=0),
-        *(
-            charts.column_chart(title(name), labels, series, language)
-            for name, series in counted.items()
-            if any(any(part.values) for part in series)
-        ),
-    ]
-
-
-def _labels(starts: Sequence[date], unit: str, language: str) -> list[str]:
-    if unit == "month":
-        every = ceil(len(starts) / 12 / (_AXIS_LABELS + 2))
-        return [str(day.year) if day.month == 1 and day.year % every == 0 else "" for day in starts]
-    every, style = ceil(len(starts) / _AXIS_LABELS), "short" if unit == "day" else "short_month"
-    return [
-        day_text(day, language, style) if n % every == (every - 1) // 2 else ""
-        for n, day in enumerate(starts)
-    ]
+    return sorted(groups, key=lambda group: -group["hours"])

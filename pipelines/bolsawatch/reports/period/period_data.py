@@ -7,6 +7,8 @@ from pathlib import Path
 from bolsawatch.clock import days_between
 from bolsawatch.errors import InputError
 from bolsawatch.reports.kit.files import View, read_view
+from bolsawatch.reports.kit.water import Water, gather_water
+from bolsawatch.surveillance import watch
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection, Row, literal, rows
 
@@ -22,7 +24,15 @@ class PeriodData:
     impacts: dict[date, Row]  # For those of the tightest days that had failures.
     failures: View
     pivotal: list[Row]
-    notices: list[Row]  # The latest of each code, with the number of days that had one.
+    setters: View  # The hours in which each plant was marginal.
+    prices: list[Row]  # Each priced day's estimate beside the spot price.
+    water: Water
+    watch: list[str]  # The setting, as typed.
+    own: list[Row]  # The rows of `watched_summary`.
+    notices: list[
+        Row
+    ]  # The latest of each code that someone can act on, with the number of days that had one.
+    limits: str  # The codes that the other notices come down to.
     days_without_control: int
     stopped: set[date]  # Days whose last run was stopped, with or without an earlier result.
 
@@ -48,7 +58,16 @@ def gather_period(connection: Connection, home: Path, first: date, last: date) -
     days = [found.get(day) or gap | {"operating_day": day} for day in days_between(first, last)]
     tightest = sorted(summary.rows, key=lambda row: row["lowest_ior"])[:_TIGHTEST_DAYS]
     controlled = rows(connection, f"SELECT DISTINCT operating_day FROM control WHERE {within}")
+    limited = rows(connection, f"SELECT DISTINCT limit_code AS limits FROM meta.gap WHERE {within}")
+    setters, prices = _merit_order(connection, within)
+    names = watch.names(connection)
     return PeriodData(
+        setters=setters,
+        prices=prices,
+        water=gather_water(connection, first, last),
+        watch=names,
+        own=rows(connection, f"FROM watched_summary WHERE {within} ORDER BY operating_day") if names else [],
+        limits=",".join(row["limits"] for row in [*summary.rows, *limited] if row["limits"]),
         days=View(summary.columns, days),
         tested=summary.rows,
         tightest=tightest,
@@ -68,7 +87,7 @@ def gather_period(connection: Connection, home: Path, first: date, last: date) -
         notices=rows(
             connection,
             f"""SELECT *, count(DISTINCT operating_day) OVER (PARTITION BY code) AS days
-                FROM notice WHERE {within}
+                FROM meta.gap WHERE {within} AND limit_code IS NULL
                 QUALIFY row_number() OVER (PARTITION BY code ORDER BY operating_day DESC, subject, detail) = 1
                 ORDER BY days DESC, code""",
         ),
@@ -78,12 +97,33 @@ def gather_period(connection: Connection, home: Path, first: date, last: date) -
 
 
 def _impact(connection: Connection, day: date) -> Row:
-    """One day at a time, since the view is quick only for a single day."""
+    """One day at a time, since a list of days would not narrow the view's work."""
     return rows(
         connection,
         f"""SELECT max(impact_cop_kwh) AS impact_cop_kwh, bool_or(is_uncertain) AS is_uncertain
             FROM analysis.price_impact WHERE operating_day = DATE {literal(day)}""",
     )[0]
+
+
+def _merit_order(connection: Connection, within: str) -> tuple[View, list[Row]]:
+    """Totals by plant and by day, from one pass."""
+    found = rows(
+        connection,
+        f"""SELECT operating_day, group_name, resource, count(*) AS hours,
+                avg(estimate_cop_kwh) AS estimate, avg(spot_cop_kwh) AS spot,
+                coalesce(sum(abs(error_ratio)), 0) AS error_sum, count(error_ratio) AS compared_hours
+            FROM analysis.price_setter WHERE {within}
+            GROUP BY GROUPING SETS (operating_day, (group_name, resource))
+            ORDER BY operating_day, hours DESC, group_name, resource""",
+    )
+    days = [row for row in found if row["operating_day"]]
+    total, columns = sum(row["hours"] for row in days), ["group_name", "resource", "hours"]
+    plants = [
+        {column: row[column] for column in columns} | {"hour_share": row["hours"] / total}
+        for row in found
+        if not row["operating_day"]
+    ]
+    return View([*columns, "hour_share"], plants), days
 
 
 def _failures(connection: Connection, within: str) -> View:
