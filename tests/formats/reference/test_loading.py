@@ -137,6 +137,11 @@ def test_unread_files_sheets_and_columns_of_dates_are_recorded(home):
         ("offers/a.csv", "Enviada", None),
         ("offers/b.csv", "Enviada", None),
     ]
-    [warning] = remarks(home.warehouse, home.ids).warnings
-    assert warning.startswith("offers/b.csv and 1 more: the column 'Enviada' holds dates and is not read.")
+    assert [message.split(" is not read")[0] for message in remarks(home.warehouse, home.ids).warnings] == [
+        "Control 2024.csv",
+        "control.xlsx: the column 'Revisado' holds dates and",
+        "control.xlsx: the sheet '2022'",
+        "destinatarios.csv: the column 'hasta' holds dates and",
+        "offers/b.csv and 1 more: the column 'Enviada' holds dates and",
+    ]
     assert not any(b"private" in path.read_bytes() for path in home.path.glob("archive/files/*/*"))

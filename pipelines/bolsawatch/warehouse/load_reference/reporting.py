@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from bolsawatch.formats.reference import own_figures
+from bolsawatch.formats.reference.files import unread_advice
 from bolsawatch.warehouse.database import Connection, Row, rows
 from bolsawatch.warehouse.load_reference.stored import AMONG
 
@@ -12,7 +13,7 @@ _REMARKS_SHOWN = 20
 
 class Remarks(NamedTuple):
     refusals: list[str]  # Daily files that were set aside, and figures on which two files disagree.
-    warnings: list[str]  # The exports' unread columns and sheets. Whatever else is unread is a day's notice.
+    warnings: list[str]  # What nothing read.
 
 
 def remarks(connection: Connection, file_ids: Sequence[int]) -> Remarks:
@@ -41,13 +42,12 @@ def _disagreements(connection: Connection, ids: Row) -> Iterator[str]:
 
 
 def _unread_remarks(connection: Connection, ids: Row) -> list[str]:
-    """Named once for all exports, even those that no day uses: an unread column may hold their true day."""
+    """A column or sheet that every export has is named once."""
     found = rows(
         connection,
         f"""SELECT max(name) AS name, count(*) - 1 AS others, column_name, sheet_name
-            FROM store.unread JOIN store.file USING (file_id)
-            WHERE {AMONG} AND kind IN ('offers', 'costs')
-            GROUP BY column_name, sheet_name, kind ORDER BY ALL""",
+            FROM store.unread JOIN store.file USING (file_id) WHERE {AMONG}
+            GROUP BY column_name, sheet_name, if(kind = 'unread', name, kind) ORDER BY ALL""",
         ids,
     )
     messages = []
@@ -58,9 +58,11 @@ def _unread_remarks(connection: Connection, ids: Row) -> list[str]:
             messages.append(
                 f"{where}: the column {row['column_name']!r} holds dates and is not read. {advice}"
             )
-        else:
+        elif row["sheet_name"]:
             advice = "Move its rows to the table's sheet if they belong there, and delete it."
             messages.append(f"{where}: the sheet {row['sheet_name']!r} is not read. {advice}")
+        else:
+            messages.append(unread_advice(row["name"]))
     return messages
 
 
