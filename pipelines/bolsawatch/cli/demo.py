@@ -55,7 +55,11 @@ def _test_market(folder: Path, first: date, seen_by: str | None = None) -> tuple
     watch = (seen_by,) if seen_by else ()
     text = _SETTINGS + "".join(f'watch = ["{name}"]\n' for name in watch)
     durable.write_file(folder / SETTINGS_FILE, text.encode())
-    write_market(folder, first - _OUTLOOK_HISTORY if seen_by else first, DEMO_DAY, seen_by=seen_by)
+    if seen_by:  # The plant is out again in the newest OFEI, so that the next offer is at risk.
+        shortage_on = DEMO_DAY + timedelta(days=2)
+        write_market(folder, first - _OUTLOOK_HISTORY, DEMO_DAY, seen_by=seen_by, shortage_on=shortage_on)
+    else:
+        write_market(folder, first, DEMO_DAY)
     settings = Settings(
         home=folder, reference=folder / "reference", source=(str(folder / "xm"),), watch=watch
     )
@@ -92,6 +96,7 @@ def _claim(folder: Path) -> None:
 def _tell_the_day(folder: Path) -> str:
     """Prints the last day's finding. Returns a resource that failed."""
     from bolsawatch.reports.kit.formatting import hours_text
+    from bolsawatch.reports.kit.water import gather_water
     from bolsawatch.reports.kit.wording import finding_text
     from bolsawatch.warehouse import publish
     from bolsawatch.warehouse.database import rows
@@ -112,10 +117,13 @@ def _tell_the_day(folder: Path) -> str:
                GROUP BY ALL ORDER BY 1""",
             [day],
         )
+        flagged = gather_water(connection, day, day).flagged
     say(f"{day}: {finding_text(summary, 'en')}")
     for row in pivotal:
         say(f"  {row['entity']} ({row['level']}): hours {hours_text(row['hours'])}, IOR {row['ior']:.3f}")
     failed, passed = verdicts
     say(f"  Failed: {failed['offers']} hourly offers, of {', '.join(failed['resources'])}")
     say(f"  Passed: {passed['offers']} hourly offers, of {len(passed['resources'])} plants")
+    for row in flagged:
+        say(f"  Analysis: {row['resource']} offered {row['offer_cop_kwh']:.2f} COP/kWh while {row['flag']}")
     return str(failed["resources"][0])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bolsawatch.errors import InputError
 from bolsawatch.reports.kit.files import View, read_view
+from bolsawatch.reports.kit.water import Water, gather_water
 from bolsawatch.surveillance import watch
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection, Row, literal, rows
@@ -35,6 +36,7 @@ class DayData:
     agents: dict[str, list[str]]  # Who represents each resource in OFEI.
     cro1: Row | None
     stops: list[str]  # Why an attempt after this revision gave no result.
+    water: Water
     watch: list[str]  # The setting, as typed.
     own: Row | None  # The day's row of `watched_summary`.
     own_resources: frozenset[str]
@@ -83,6 +85,7 @@ def gather_day(connection: Connection, home: Path, day: date) -> DayData:
         agents={row["resource"]: row["agents"] for row in agents},
         cro1=next(iter(rows(connection, f"FROM cro1 {on_day}")), None),
         stops=stopped,
+        water=gather_water(connection, day, day),
         watch=names,
         own=next(iter(own), None),
         own_resources=frozenset(row["resource"] for row in rows(connection, f"FROM watched {on_day}")),

@@ -14,6 +14,7 @@ from bolsawatch.reports.kit import charts, own, pages, shades
 from bolsawatch.reports.kit.files import view_csv, write_report
 from bolsawatch.reports.kit.formatting import places_apart
 from bolsawatch.reports.kit.phrases import entry, phrase
+from bolsawatch.reports.kit.water import water_note
 from bolsawatch.reports.outlook import section
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.database import Connection
@@ -80,6 +81,7 @@ def daily_html(data: DayData, language: str) -> str:
         groups=[group for plant in plants for group in plant.groups],
         own_figures=partial(conduct.own_figures, data),
         next_offer=section.html(data.home, data.day, language) if data.watch else "",
+        water_note=water_note(data.water, language),
         tones=conduct.TONES,
         prefs=data.rows("non_thermal_pref"),
         prices=prices,
