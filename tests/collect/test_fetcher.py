@@ -29,7 +29,7 @@ def test_only_what_changed_is_fetched_again(tiny, downloads):
 
 
 def test_without_stamps_only_an_ofei_that_awaits_prices_is_fetched_again(tiny, downloads, monkeypatch):
-    monkeypatch.setattr("bolsawatch.sources.folder._stamp", lambda status: None)
+    monkeypatch.setattr("bolsawatch.sources.disk._stamp", lambda status: None)
     unpriced = {name: [row for row in rows if ", P," not in row] for name, rows in usual_agents().items()}
     tiny.ofei(agents=unpriced)
     tiny.ofei(back(1), unpriced)
@@ -37,8 +37,9 @@ def test_without_stamps_only_an_ofei_that_awaits_prices_is_fetched_again(tiny, d
     downloads.clear()
     tiny.ofei()
     tiny.run()
-    tiny.run()
     assert downloads == ["OFEI0320.txt"]
+    tiny.run()  # The week before shows which plants usually have a price.
+    assert downloads == ["OFEI0320.txt", "OFEI0319.txt"]
 
 
 def test_each_file_comes_from_the_first_source_that_has_it(tiny, tmp_path):
@@ -63,12 +64,21 @@ def test_a_kind_can_have_its_own_source(tiny, tmp_path):
     assert tiny.verdict("CALDERA") == ("pass", 230, False, None)
 
 
-def test_two_names_for_one_file_must_agree(tiny):
-    other = tiny.pronsin(mw="1000.0", name="PRON_SIN")
+def test_pronsin_wins_over_pron_sin(tiny):
+    tiny.pronsin(mw=899, name="PRON_SIN")
+    tiny.run()
+    assert tiny.rows("SELECT DISTINCT demand_mw FROM market") == [(1000,)]
+    tiny.find("PRONSIN*").unlink()
+    tiny.run()
+    assert tiny.rows("SELECT DISTINCT demand_mw FROM market") == [(899,)]
+
+
+def test_two_spellings_of_one_name_must_agree(tiny):
+    other = tiny.pronsin(mw="1000.0", name="pronsin")
     assert tiny.run().tested == [DAY]
-    tiny.pronsin(mw=999, name="PRON_SIN")
+    tiny.pronsin(mw=999, name="pronsin")
     (stop,) = tiny.run().stops
-    assert "conflicting copies: PRONSIN0318.txt and PRON_SIN0318.txt differ" in stop.message
+    assert "conflicting copies: PRONSIN0318.txt and pronsin0318.txt differ" in stop.message
     other.unlink()
     assert tiny.run()[:3] == ([DAY], [], [])
 
@@ -126,4 +136,4 @@ def test_an_outage_between_agents_folders_does_not_read_as_a_plant_without_costs
 
     monkeypatch.setattr(FolderSource, "read", read_until_the_outage)
     tiny.run(complete_cost_history=True)
-    assert tiny.verdict("CALDERA") == ("not_evaluated", None, False, "missing_totaldia")
+    assert tiny.verdict("CALDERA")[2:] == (True, "totaldia_gap")

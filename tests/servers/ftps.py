@@ -7,10 +7,16 @@ from urllib.parse import quote
 from tests.servers.loopback import HOST, Server, issue_certificate
 
 USER, PASSWORD = "ISAMDNT\\1234567", "contraseña:@/9"
+LOCKED = "550 The process cannot access the file because it is being used by another process."
 
 
 class FtpsServer(Server):
-    """`replies` overrides a command's answer. Each download takes one of `faults`: cut, ragged or stall."""
+    """`replies` overrides a command's answer. Each download takes one of `faults`:
+    cut, ragged, abort or stall.
+
+    `trouble` has the next replies to a command for a path that ends in some way. Once the path
+    `down_from` is to be downloaded, the server refuses everything.
+    """
 
     def __init__(self, folder, workdir, certified_host=HOST):
         super().__init__(_Session)
@@ -18,6 +24,7 @@ class FtpsServer(Server):
         self.certificate = issue_certificate(workdir, certified_host)
         self.context = self.certificate.server_context()
         self.commands, self.replies, self.faults, self.extra_names = [], {}, [], []
+        self.asked, self.trouble, self.down_from = [], {}, None
 
     def address(self, password=PASSWORD, options=None):
         options = f"ca_file={self.certificate.ca_file}" if options is None else options
@@ -33,7 +40,16 @@ class _Session(socketserver.BaseRequestHandler):
         while line := self.lines.readline():
             verb, _, argument = line.decode("latin-1").rstrip("\r\n").partition(" ")
             self.server.commands.append(verb)
-            if verb in self.server.replies:
+            path = str(self.here) if verb == "NLST" else argument
+            self.server.asked.append((verb, path if verb != "PASS" else ""))
+            if verb == "RETR" and self.server.down_from and path.endswith(self.server.down_from):
+                self.server.replies = dict.fromkeys(("USER", "RETR"), "421 Going down")
+            waiting = [
+                left for (v, end), left in self.server.trouble.items() if v == verb and path.endswith(end)
+            ]
+            if any(waiting):
+                self.say(waiting[0].pop(0))
+            elif verb in self.server.replies:
                 self.say(self.server.replies[verb])
             elif hasattr(self, f"on_{verb.lower()}"):
                 getattr(self, f"on_{verb.lower()}")(argument)
@@ -95,10 +111,13 @@ class _Session(socketserver.BaseRequestHandler):
     def send(self, data):
         fault = self.server.faults.pop(0) if self.server.faults else None
         self.say("150 Sending")
-        with self.server.context.wrap_socket(self.listener.accept()[0], server_side=True) as connection:
-            connection.sendall(data[: len(data) // 2] if fault in ("cut", "stall") else data)
+        plain = self.listener.accept()[0]
+        plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with self.server.context.wrap_socket(plain, server_side=True) as connection:
+            connection.sendall(data[: len(data) // 2] if fault in ("cut", "stall", "abort") else data)
             if fault == "stall":
                 connection.recv(1)
-            elif fault is None:
+            elif fault in (None, "abort"):
                 connection.unwrap()
-        self.say("226 Done")  # Even after a cut, as when a firewall drops the data connection.
+        # Even a cut ends in 226, as when a firewall drops the data connection.
+        self.say("550 The system cannot find the path specified." if fault == "abort" else "226 Done")

@@ -4,10 +4,12 @@ import socket
 import socketserver
 import ssl
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
 import trustme
 
 HOST = "127.0.0.1"
@@ -16,6 +18,17 @@ HOST = "127.0.0.1"
 def free_port():
     with socket.create_server((HOST, 0)) as listener:
         return listener.getsockname()[1]
+
+
+def wait_until_listening(process, port):
+    program = Path(process.args[0]).name
+    for _ in range(500):
+        if process.poll() is not None:
+            pytest.skip(f"{program} does not start here (exit status {process.returncode})")
+        with suppress(ConnectionRefusedError), socket.create_connection((HOST, port)):
+            return
+        time.sleep(0.02)
+    pytest.fail(f"{program} started but does not listen")
 
 
 class Certificate(NamedTuple):

@@ -2,15 +2,13 @@
 
 import secrets
 import shutil
-import socket
 import subprocess
-import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from urllib.parse import quote
 
 import pytest
 
-from tests.servers.loopback import HOST, free_port, issue_certificate
+from tests.servers.loopback import HOST, free_port, issue_certificate, wait_until_listening
 
 # Without a system account the only login is `ftp`, with a password from a list.
 _CONFIG = """\
@@ -49,18 +47,8 @@ def vsftpd(folder, workdir):
     config.write_text(_CONFIG.format(host=HOST, port=port, workdir=workdir))
     with subprocess.Popen([program, config], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
-            _wait_until_listening(process, port)
+            wait_until_listening(process, port)
             query = f"ca_file={quote(str(certificate.ca_file))}"
             yield f"ftps://ftp:{password}@{HOST}:{port}{quote(str(folder))}?{query}"
         finally:
             process.terminate()
-
-
-def _wait_until_listening(process, port):
-    for _ in range(500):
-        if process.poll() is not None:
-            pytest.skip(f"vsftpd does not start here (exit status {process.returncode})")
-        with suppress(ConnectionRefusedError), socket.create_connection((HOST, port)):
-            return
-        time.sleep(0.02)
-    pytest.fail("vsftpd started but does not listen")

@@ -1,7 +1,7 @@
 """XM's portal and SIMEM on loopback, with the replies and errors that their public clients describe."""
 
 import json
-from datetime import date
+from datetime import UTC, date, datetime
 from http.server import BaseHTTPRequestHandler
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
@@ -10,7 +10,7 @@ from tests.servers.loopback import HOST, Server
 
 PORTAL_PATH = "/administracion-archivos/ficheros"
 SIMEM_PATH = "/backend-files/api/PublicData"
-PRICES, CERE, CEE = "ec6945", "aecac4", "0d5da1"
+PRICES, CERE, CEE, RESERVOIRS = "ec6945", "aecac4", "0d5da1", "b0e933"
 _PORTAL_ROOT = "M:/InformacionAgentes/Usuarios/"
 
 
@@ -45,13 +45,15 @@ class WebServer(Server):
     """The portal serves `folder`, which holds INFORMACION_XM. SIMEM serves `datasets`.
 
     A dataset is a list of records, or an Answer. The next requests get the answers in `script` instead.
+    `broken` has the answers for the portal's files and folders that end in some way.
     """
 
     def __init__(self, folder=None, certificate=None):
         super().__init__(_Request)
         self.folder = folder
-        self.datasets = {PRICES: [], CERE: [], CEE: []}
+        self.datasets = {PRICES: [], CERE: [], CEE: [], RESERVOIRS: []}
         self.script, self.requests, self.logins, self.extra_names = [], [], [], []
+        self.broken = {}
         if certificate:
             self.socket = certificate.server_context().wrap_socket(self.socket, server_side=True)
         self.url = f"{'https' if certificate else 'http'}://{HOST}:{self.port}"
@@ -61,6 +63,9 @@ class WebServer(Server):
     def answer(self, path, query):
         if self.script:
             return self.script.pop(0)
+        for ending, answer in self.broken.items():
+            if query.get("ruta", "").endswith(ending):
+                return answer
         if path == SIMEM_PATH:
             return self._records(query)
         if path == PORTAL_PATH and query["contenedor"] == "storageportalxm":
@@ -80,7 +85,7 @@ class WebServer(Server):
         names = sorted(path.name for path in folder.iterdir()) + self.extra_names
         size, page = int(query["resultadosPorPagina"]), int(query["pagina"])
         files = [
-            {"nombre": name, "idTipoContenido": 1 if "." in name else 2}
+            {"nombre": name, "idTipoContenido": 1 if "." in name else 2} | _modified(folder / name)
             for name in names[size * (page - 1) : size * page]
         ]
         return Answer({"ficheros": files})
@@ -88,12 +93,20 @@ class WebServer(Server):
     def _records(self, query):
         dataset, first, last = query["datasetId"].lower(), query["startDate"], query["endDate"]
         records = self.datasets.get(dataset)
-        if records is None or (date.fromisoformat(last) - date.fromisoformat(first)).days >= 31:
+        if records is None:
+            return Answer({"status": False, "message": "El conjunto de datos indicado no existe"}, 400)
+        if (date.fromisoformat(last) - date.fromisoformat(first)).days >= 31:
             return Answer({"status": False, "message": "Consulta no válida"})
         if isinstance(records, Answer):
             return records
         chosen = [r for r in records if first <= (r.get("FechaHora") or r["Fecha"])[:10] <= last]
         return Answer({"success": True, "result": {"idDataset": dataset, "records": chosen}})
+
+
+def _modified(path):
+    if not path.is_file():
+        return {}
+    return {"fechaModificacion": datetime.fromtimestamp(path.stat().st_mtime, UTC).isoformat()}
 
 
 class _Request(BaseHTTPRequestHandler):

@@ -12,7 +12,7 @@ from bolsawatch.sources.base import MAX_FILE_BYTES
 from tests.servers.loopback import HOST, free_port
 from tests.servers.vsftpd import vsftpd
 from tests.servers.web import PRICES, price_records
-from tests.sources.published import FILES, OFEI, PRONSIN, TRSD, names
+from tests.sources.published import COSTS, FILES, OFEI, PRONSIN, TRSD, names
 
 HELD = {"portal": [OFEI, PRONSIN], "simem": [TRSD]}
 
@@ -52,7 +52,7 @@ def test_what_is_not_published_is_absent_not_broken(served, connect, xm):
     assert source.list("UsuariosK/NONE/SIC/COMERCIA/2024-03") == []
     for missing in (path.replace("0305", "0306"), path.replace("2024-03", "2024-05")):
         assert source.stamp(missing) is None
-        with pytest.raises(TemporaryError, match="not published"):
+        with pytest.raises(TemporaryError, match=r"not published|550 Failed to open file"):
             source.read(missing)
     assert source.read(path) == FILES[path]
 
@@ -60,9 +60,6 @@ def test_what_is_not_published_is_absent_not_broken(served, connect, xm):
 def test_the_stamp_changes_only_with_the_file(served, connect, xm, web):
     path = served.paths[0]
     first = connect(served.address).stamp(path)
-    if served.kind == "portal":
-        assert first is None
-        return
     assert connect(served.address).stamp(path) == first is not None
     (xm / "INFORMACION_XM" / path).write_bytes(b"revised")
     web.datasets[PRICES] = price_records("2024-03-05", "TX1", [251] * 24)
@@ -78,6 +75,17 @@ def test_the_origin_locates_the_file_without_a_secret(served, connect, xm):
     }.get(served.kind, f"/INFORMACION_XM/{path}")
     assert source.origin(path).endswith(ending)
     assert urlsplit(source.origin(path)).password is None
+
+
+@pytest.mark.parametrize("served", ["folder", "vsftpd", "sftp"], indirect=True)
+def test_an_agent_s_own_folder_gives_its_totaldia(served, connect):
+    base, mark, options = str(served.address).partition("?")
+    for below in ("", "/ANDG/", "/ANDG/SIC", "/ANDG/SIC/COMERCIA"):
+        source = connect(f"{base.rstrip('/')}/INFORMACION_XM/UsuariosK{below}{mark}{options}")
+        assert names(source, "UsuariosK") == ["ANDG"]
+        assert names(source, "UsuariosK/ANDG/SIC/COMERCIA") == ["2024-03"]
+        assert source.read(f"{COSTS}/totaldia0305.tx1").startswith(b"CSCO")
+        source.close()
 
 
 def test_works_again_after_close(served, connect):

@@ -17,12 +17,12 @@ def test_folder_names_match_in_any_case(tmp_path, connect, top):
     assert connect(tmp_path).read(f"{FORECASTS}/a.txt") == b"a"
 
 
-def test_a_plain_folder_of_months_stands_for_every_public_folder(tmp_path, connect):
-    write_files(tmp_path, {"2024-03/OFEI0305.txt": b"a", "notes.txt": b""})
+def test_a_plain_folder_of_months_gives_every_kind(tmp_path, connect):
+    write_files(tmp_path, {"2024-03/OFEI0305.txt": b"a", "2024-03/totaldia0305.tx1": b"b", "notes.txt": b""})
     source = connect(tmp_path)
-    assert names(source, OFFERS) == names(source, FORECASTS) == ["OFEI0305.txt"]
     assert source.read(OFEI) == b"a"
-    assert source.list("UsuariosK") == source.list(COSTS) == []
+    assert names(source, "UsuariosK") == ["OWN"]
+    assert names(source, COSTS.replace("ANDG", "OWN")) == ["totaldia0305.tx1"]
 
 
 def test_an_empty_folder_has_published_nothing_yet(tmp_path, connect):
@@ -34,7 +34,7 @@ def test_an_empty_folder_has_published_nothing_yet(tmp_path, connect):
 
 @pytest.mark.parametrize(
     ("root", "message"),
-    [("typo", "is not a folder"), (f"INFORMACION_XM/{OFFERS}", "neither INFORMACION_XM nor")],
+    [("typo", "is not a folder"), ("INFORMACION_XM/Publico", "neither INFORMACION_XM nor")],
 )
 def test_a_wrong_root_is_not_taken_for_late_files(xm, connect, root, message):
     with pytest.raises(InputError, match=message):

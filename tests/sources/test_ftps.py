@@ -7,7 +7,7 @@ import pytest
 
 from bolsawatch.addresses import parse_address
 from bolsawatch.errors import InputError, TemporaryError
-from tests.servers.ftps import PASSWORD, FtpsServer
+from tests.servers.ftps import LOCKED, PASSWORD, FtpsServer
 from tests.servers.vsftpd import vsftpd
 from tests.sources.published import FILES, HOSTILE_NAMES, OFEI, OFFERS, names
 
@@ -112,12 +112,44 @@ def test_a_stalled_transfer_times_out(ftps, connect):
         ({"CWD": "250-and so on\r\n" * 2000}, TemporaryError),
         ({"NLST": "425 Cannot open the data connection"}, TemporaryError),
         ({"NLST": "550 Access is denied."}, InputError),
+        ({"NLST": LOCKED}, TemporaryError),
+        ({"NLST": "550 Requested action not taken."}, TemporaryError),
+        ({"CWD": "550 The specified network name is no longer available."}, TemporaryError),
     ],
 )
 def test_trouble_is_never_an_empty_listing(ftps, connect, replies, error):
     ftps.replies = replies
     with pytest.raises(error):
         connect(ftps.address()).list(OFFERS)
+
+
+@pytest.mark.parametrize("reply", [LOCKED, "550 Failed.", "550 No such file or directory", "450 Busy"])
+@pytest.mark.parametrize(("verb", "ending"), [("CWD", ""), ("CWD", "2024-03"), ("NLST", "2024-03")])
+def test_a_passing_550_hides_no_folder_and_costs_no_login(ftps, connect, verb, ending, reply):
+    ftps.trouble[verb, ending] = [reply]
+    assert names(connect(ftps.address()), OFFERS) == ["OFEI0305.txt"]
+    assert ftps.commands.count("PASS") == 1
+
+
+def test_a_transfer_that_the_server_breaks_off_is_tried_again(ftps, connect):
+    source = connect(ftps.address())
+    ftps.faults = ["abort", "abort", None, "abort"]
+    ftps.trouble["RETR", "OFEI0305.txt"] = [LOCKED]
+    assert names(source, OFFERS) == ["OFEI0305.txt"]
+    assert source.read(OFEI) == FILES[OFEI]
+
+
+def test_an_untrusted_certificate_is_shown_by_its_fingerprint(ftps, connect):
+    with pytest.raises(InputError, match=hashlib.sha256(ftps.certificate.der).hexdigest()):
+        connect(ftps.address(options="")).list(OFFERS)
+
+
+def test_old_ciphers_are_not_an_outage_and_can_be_allowed(ftps, connect):
+    ftps.context.maximum_version = ssl.TLSVersion.TLSv1_2
+    ftps.context.set_ciphers("ECDHE-ECDSA-AES128-SHA")
+    with pytest.raises(InputError, match=r"shares no TLS version or cipher.*weak_tls"):
+        connect(ftps.address()).list(OFFERS)
+    assert connect(f"{ftps.address()}&weak_tls=true").read(OFEI) == FILES[OFEI]
 
 
 def test_listings_are_latin_1_and_hold_no_hostile_name(ftps, connect):

@@ -1,6 +1,8 @@
 """The portal, and with it the HTTP handling that SIMEM shares."""
 
 import gzip
+import hashlib
+from types import SimpleNamespace
 
 import pytest
 
@@ -85,7 +87,7 @@ def test_a_missing_file_is_known_by_the_body(web, connect, status):
 
 
 def test_a_wrong_path_or_a_refusal_says_what_to_fix(web, connect):
-    with pytest.raises(InputError, match=r"404\. Check the address"):
+    with pytest.raises(InputError, match=r"404: Servicio en mantenimiento\. Check the address"):
         connect(f"{web.portal_address}s").list(OFFERS)
     web.script = [Answer(ERROR_PAGE, 403)]
     with pytest.raises(InputError, match="403"):
@@ -98,7 +100,30 @@ def test_listings_are_paged_and_hold_no_hostile_name(web, connect):
     assert names(connect(web.portal_address), OFFERS) == ["OFEI0305.txt", *many]
 
 
-def test_paging_ends(web, connect):
+@pytest.mark.parametrize(
+    "empty", [Answer(None), Answer({"ficheros": None}), Answer(b"", 204), Answer(b"", 404), NO_DATA]
+)
+def test_the_ways_that_a_page_is_empty(web, connect, empty):
+    web.script = [Answer({"ficheros": [{"nombre": "a"}]}), empty, empty]
+    source = connect(web.portal_address, retries=0)
+    assert (names(source, OFFERS), names(source, OFFERS)) == (["a"], [])
+
+
+def test_requests_slow_down_after_the_first_and_pause_when_told(web, connect, monkeypatch):
+    waits = []
+    monkeypatch.setattr(
+        "bolsawatch.sources.web.time", SimpleNamespace(monotonic=lambda: sum(waits), sleep=waits.append)
+    )
+    source = connect(web.portal_address)
+    for _ in range(23):
+        source.read(PRONSIN)
+    web.script = [Answer(b"", 429, {"Retry-After": 7})]
+    source.read(PRONSIN)
+    assert waits == [0.25] * 4 + [7]
+
+
+def test_paging_ends(web, connect, monkeypatch):
+    monkeypatch.setattr("bolsawatch.sources.web._SECONDS_A_REQUEST", 0)
     web.script = [Answer({"ficheros": [{"nombre": "a"}]})] * 2
     assert names(connect(web.portal_address), OFFERS) == ["a"]
     web.script = [Answer({"ficheros": [{"nombre": f"{n}"}]}) for n in range(101)]
@@ -138,11 +163,15 @@ def test_redirects_end(web, connect):
 def test_https_is_verified_and_never_left(xm, web, tmp_path, connect):
     certificate = issue_certificate(tmp_path / "tls")
     with WebServer(xm, certificate).running() as secure:
-        with pytest.raises(InputError, match=r"not trusted.*ca_file"):
+        with pytest.raises(
+            InputError, match=f"not trusted.*{hashlib.sha256(certificate.der).hexdigest()}.*ca_file"
+        ):
             connect(secure.portal_address).read(OFEI)
         source = connect(f"{secure.portal_address}?ca_file={certificate.ca_file}")
         assert source.read(OFEI) == DATA
         secure.script = [Answer(b"", 302, {"Location": web.url})]
         with pytest.raises(InputError, match="outside HTTPS"):
             source.read(OFEI)
+    with pytest.raises(InputError, match="shares no TLS version"):
+        connect(web.portal_address.replace("+http", "+https")).read(OFEI)
     assert web.requests == []

@@ -42,3 +42,19 @@ def test_a_file_that_is_listed_but_does_not_arrive_is_a_fault(sftp):
     sftp.faults = ["drop"]
     with pytest.raises(TemporaryError, match="1 try"):
         probe(sftp.address(), ["ofei"], timeout_seconds=20)
+
+
+@pytest.mark.parametrize("reply", ["550 Access is denied.", "550 No files found"])
+def test_says_when_the_agent_s_own_folder_must_be_named(ftps, reply):
+    ftps.trouble["NLST", "UsuariosK"] = [reply] * 9
+    assert "set source_totaldia to your agent's own folder" in probe(
+        ftps.address(), KINDS, timeout_seconds=20
+    )
+    own_folder = ftps.address().replace("/?", "/INFORMACION_XM/UsuariosK/ANDG?")
+    assert probe(own_folder, ["totaldia"], timeout_seconds=20) == "newest files read: TOTALDIA 2024-03-05"
+
+
+def test_a_downloads_folder(tmp_path):
+    write_files(tmp_path, {"OFEI0909 (1).txt": b"Ofertas Iniciales para: 2019-09-09", "trsd0907.tx1": b"a"})
+    line = probe(str(tmp_path), ["ofei", "trsd"], timeout_seconds=20)
+    assert line == "newest files read: OFEI 2019-09-09, TRSD 2019-09-07"

@@ -130,6 +130,9 @@ def test_trouble_with_the_charges_is_loud_and_spares_the_prices(simem, connect, 
         (Answer(b"[" * 100_000), TemporaryError, "holds no records"),
         (Answer({"success": False, "result": {"records": []}}), TemporaryError, "holds no records"),
         (Answer({"status": False, "message": "Error"}, 500), TemporaryError, "HTTP 500"),
+        (Answer({"status": False, "message": "Login failed"}, 400), TemporaryError, "400: Login failed. Try"),
+        (Answer({"success": False, "message": "Sin conexión"}), TemporaryError, "Sin conexión"),
+        (Answer(b"La tabla no existe", 400), TemporaryError, "400: La tabla no existe"),
         (None, InputError, "refused dataset EC6945"),
         ([{"FechaHora": "2024-03-05", "Precio": 1}], InputError, "layout has changed"),
     ],
@@ -141,3 +144,8 @@ def test_trouble_with_the_prices_is_never_an_empty_month(web, connect, answer, e
         with pytest.raises(error, match=message):
             source.list(SETTLEMENT)
     assert len(web.requests) == 1
+
+
+def test_its_outage_under_http_400_is_tried_again(web, connect):
+    web.script = [Answer(b"A network-related error occurred", 400)] * 2
+    assert connect(web.simem_address).read(TRSD) == FILES[TRSD]

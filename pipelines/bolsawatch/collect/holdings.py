@@ -5,14 +5,21 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+from bolsawatch.collect import needs
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import inbox, stops
 from bolsawatch.warehouse.database import Connection
 from bolsawatch.warehouse.inbox import Fetch
 
 _LAST_FETCHES = """
+    WITH partly_priced AS (
+        SELECT file_id FROM store.evidence
+        SEMI JOIN (FROM store.notice WHERE code = 'missing_offer_price') USING (revision_id)
+        WHERE role = 'offers' AND $kind = 'ofei'
+    )
     SELECT day, version, agent, sha256, source, stamp, problem IS NOT NULL, fetched_at,
         file_id IN (SELECT file_id FROM store.ofei WHERE type = 'P' AND $kind = 'ofei')
+            AND file_id NOT IN (SELECT file_id FROM partly_priced)
     FROM store.file_fetch JOIN store.file USING (file_id)
     WHERE kind = $kind AND day <= $last AND (day >= $first OR kind = 'totaldia')
     QUALIFY fetch_id = max(fetch_id) OVER (PARTITION BY day, version, agent)
@@ -38,17 +45,23 @@ def held_after(fetch: Fetch) -> Held:
 def last_fetches(
     connection: Connection | None, home: Path, kind: str, days: Collection[date], tested: Collection[date]
 ) -> dict[Slot, Held]:
-    """The slots held over `days`. Only the days being `tested` need their OFEI to have prices."""
+    """The slots held over `days`. Only the days being `tested` need their OFEI to have prices.
+
+    Once such a day has them, so should the week before, which shows which plants usually offer one.
+    """
     held = {}
     span = {"kind": kind, "first": min(days), "last": max(days)}
     found = connection.execute(_LAST_FETCHES, span).fetchall() if connection else []
+    priced = [day for day, *_, has_prices in found if has_prices and day in tested]
+    awaited = {*tested, *needs.file_days("ofei", priced)}
     for day, version, agent, sha256, source, stamp, is_refused, fetched_at, has_prices in found:
         slot = Slot(kind, day, version, agent)
-        is_final = _is_final(slot, fetched_at, lacks_prices=day in tested and not has_prices)
+        is_final = _is_final(slot, fetched_at, lacks_prices=day in awaited and not has_prices)
         held[slot] = Held(sha256, source, stamp, is_refused, is_final)
     refused = {stop.sha256 for stop in stops.current(home)}
-    for batch in inbox.batches(home, kind).values():
-        for fetch in batch:
+    batches = inbox.batches(home, kind)
+    for name in inbox.unloaded(connection, batches) if connection else batches:
+        for fetch in batches[name]:
             waiting = held_after(fetch)
             held[fetch.slot] = waiting._replace(is_refused=True) if fetch.sha256 in refused else waiting
     return held
@@ -58,4 +71,6 @@ def _is_final(slot: Slot, fetched_at: datetime, *, lacks_prices: bool) -> bool:
     """PRONSIN is overwritten through its week, and a public OFEI once, to add the prices."""
     if slot.kind == "pronsin":
         return fetched_at.date() > slot.day + timedelta(days=7)
+    if slot.kind == "reservoirs":  # A month's file grows by the day, and its last days are corrected.
+        return fetched_at.date() > slot.day + timedelta(days=45)
     return not (slot.kind == "ofei" and lacks_prices)

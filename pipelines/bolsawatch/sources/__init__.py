@@ -1,20 +1,25 @@
 """Where XM's files come from: a folder, FTPS, SFTP, XM's portal or SIMEM, behind one interface."""
 
 import re
+from collections.abc import Collection
+from datetime import date
 
 from bolsawatch.addresses import redact, scheme_of
 from bolsawatch.errors import InputError
-from bolsawatch.sources.base import Entry, Source
+from bolsawatch.sources.base import LOGIN_OPTIONS, Entry, Source
 from bolsawatch.sources.folder import FolderSource
 
-__all__ = ["Entry", "Source", "open_source", "service_of"]
+__all__ = ["LOGIN_OPTIONS", "Entry", "Source", "open_source", "service_of"]
 
 
-def open_source(address: str, *, timeout_seconds: float, retries: int) -> Source:
-    """The source at a path or URL. It connects on first use, and only its own libraries are imported."""
+def open_source(address: str, *, timeout_seconds: float, retries: int, days: Collection[date] = ()) -> Source:
+    """The source at a path or URL. It connects on first use, and only its own libraries are imported.
+
+    `days` are the operating days at hand, which may tell the year of downloaded files.
+    """
     match service_of(address):
         case "file":
-            return FolderSource(address)
+            return FolderSource(address, days)
         case "ftps":
             from bolsawatch.sources.ftps import FtpsSource
 

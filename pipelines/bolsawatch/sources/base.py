@@ -2,13 +2,42 @@
 
 from typing import NamedTuple, Protocol
 
-from bolsawatch.errors import InputError
+from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 
 MAX_FILE_BYTES = 16 * 2**20  # XM's largest file, OFEI, is about 0.1 MiB.
+# The options that the address of a server with a login may have.
+LOGIN_OPTIONS = {
+    "ftps": ("ca_file", "fingerprint", "weak_tls"),
+    "sftp": ("known_hosts", "fingerprint", "key_file"),
+}
+OWN_FOLDER_ADVICE = (
+    "For TOTALDIA, set source_totaldia to your agent's own folder: the server's address, "
+    "then /INFORMACION_XM/UsuariosK/ and the agent's code."
+)
 
 
 class AccessError(InputError):
     """The server and this source do not trust each other. Asking again could lock the account."""
+
+
+class PathError(BolsawatchError):
+    """A fault of one file or folder, in a source that is well."""
+
+
+class UnavailableError(PathError, TemporaryError):
+    """It cannot be had just now, as when it is locked."""
+
+
+class ForbiddenError(PathError, InputError):
+    """It is closed to this account."""
+
+
+class OtherYearError(PathError, InputError):
+    """A downloaded file has the name that is needed, but it is of another year."""
+
+
+class UndatedError(PathError, InputError):
+    """A downloaded file has the name that is needed, and nothing shows safely which year it is of."""
 
 
 class Entry(NamedTuple):
@@ -23,6 +52,7 @@ class Source(Protocol):
 
     A server that is down raises TemporaryError. A refused login, an untrusted peer or a file over
     the size limit raises InputError. What is not published yet is simply absent from the listing.
+    Where a source can tell that a fault is one path's alone, it raises a PathError.
     """
 
     @property

@@ -1,72 +1,110 @@
-"""A copy of XM's folders on disk. Paths are strings: a replay lists tens of thousands of files."""
+"""A folder on disk, or a zip: a copy of XM's folders, files saved from a browser, or both."""
 
-# ruff: noqa: PTH100, PTH111, PTH116, PTH123
+# ruff: noqa: PTH100, PTH111, PTH113
 
+import logging
 import os
-import stat
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from datetime import date
 from urllib.parse import unquote
 
 from bolsawatch.addresses import redact, scheme_of
-from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
-from bolsawatch.sources.base import MAX_FILE_BYTES, Entry
-from bolsawatch.sources.guards import check_size, is_plain_name, limited_entries, not_published
-from bolsawatch.sources.tree import Tree
-
-_ABSENT = (FileNotFoundError, NotADirectoryError)
+from bolsawatch.errors import BolsawatchError, InputError
+from bolsawatch.formats.xm import layout
+from bolsawatch.sources import disk
+from bolsawatch.sources.base import Entry
+from bolsawatch.sources.copies import Copy, newest_of_each
+from bolsawatch.sources.downloads import Downloads
+from bolsawatch.sources.guards import checked_path, not_published
+from bolsawatch.sources.tree import Tree, UnknownLayoutError
 
 
 class FolderSource:
-    def __init__(self, address: str) -> None:
-        root = os.path.abspath(os.path.expanduser(_path_of(address)))
-        self.name = redact(root)
-        self._tree = Tree(self.name, root, os.path.isdir, lambda real: [e.name for e in self._scan(real)])
+    def __init__(self, address: str, days: Collection[date] = ()) -> None:
+        self._root = os.path.abspath(os.path.expanduser(_path_of(address)))
+        self.name = redact(self._root)
+        self._days = days
+        self._tree = Tree(self.name, self._root, os.path.isdir, _entries)
+        self._disk = disk.Disk()
+        self._has_tree = False
+        self._downloads: Downloads | None = None
+        self._listed: dict[str, dict[str, Copy]] = {}
 
-    def _scan(self, real: str) -> list[Entry]:
-        try:
-            with os.scandir(real) as found:
-                return sorted(limited_entries(_entries(found), real))
-        except _ABSENT:
-            return []
-        except OSError as error:
-            raise _unreadable(real, error) from None
+    def _survey(self) -> Downloads:
+        if self._downloads is not None and (self._downloads or self._has_tree):
+            return self._downloads
+        if _is_zip(self._root) and os.path.isfile(self._root):
+            copies, is_foreign = self._disk.members(self._root), True
+        else:
+            try:
+                self._has_tree, is_foreign = (
+                    bool(self._tree.folder("")) and not self._tree.has_only_months,
+                    False,
+                )
+            except UnknownLayoutError:
+                is_foreign = True
+            copies = [*self._loose(self._root)]
+        self._downloads = Downloads(copies, self._disk.read, self._days)
+        if is_foreign and not self._downloads:
+            raise InputError(
+                f"{self.name} holds neither INFORMACION_XM nor folders named YYYY-MM, nor any file of XM's "
+                "such as OFEI0305.txt. Give the folder or zip that does."
+            )
+        return self._downloads
+
+    def _loose(self, folder: str) -> Iterator[Copy]:
+        """The files in a folder, in its zips and in its months' folders."""
+        for copy in disk.scan(folder):
+            if _is_zip(copy.name) and not copy.name.startswith("."):
+                try:
+                    yield from self._disk.members(copy.path)
+                except BolsawatchError as error:
+                    logging.getLogger(__name__).warning("%s It is left out.", error)
+            elif folder == self._root and layout.month_of(copy.name):
+                yield from self._loose(copy.path)
+            else:
+                yield copy
+
+    def _copy(self, path: str) -> Copy | None:
+        folder, _, name = checked_path(path).rpartition("/")
+        if name not in self._listed.get(folder, ()):
+            self.list(folder)
+        return self._listed[folder].get(name)
 
     def list(self, folder: str) -> list[Entry]:
-        real = self._tree.folder(folder)
-        return self._scan(real) if real else []
+        checked_path(folder)
+        downloads = self._survey()
+        real = self._tree.folder(folder) if self._has_tree else None
+        copies = newest_of_each([*(disk.scan(real) if real else ()), *downloads.copies(folder)])
+        if others := downloads.of_other_years(folder):
+            names = {copy.name.lower() for copy in copies}
+            copies += newest_of_each(copy for copy in others if copy.name.lower() not in names)
+        self._listed[folder] = {copy.name: copy for copy in copies}
+        above = self._tree.entries(folder) if self._has_tree and not real else []
+        subfolders = {*downloads.subfolders(folder), *(entry.name for entry in above)}
+        stamps = dict.fromkeys(subfolders) | {copy.name: copy.stamp for copy in copies}
+        return [Entry(name, stamps[name]) for name in sorted(stamps)]
 
     def stamp(self, path: str) -> str | None:
-        real = self._tree.file(path)
-        try:
-            return _stamp(os.stat(real)) if real else None
-        except OSError:
-            return None
+        copy = self._copy(path)
+        return disk.stamp(copy) if copy else None
 
     def read(self, path: str) -> bytes:
-        real = self._tree.file(path)
-        if real is None:
+        copy = self._copy(path)
+        if copy is None:
             raise not_published(f"{self.name}: {path}")
-        try:
-            before = os.stat(real)
-            if not stat.S_ISREG(before.st_mode):  # Reading a pipe would wait for ever.
-                raise InputError(f"{real} is not a regular file. Move it out of the folder.")
-            check_size(before.st_size, MAX_FILE_BYTES, real)
-            with open(real, "rb") as file:
-                data = file.read(before.st_size + 1)
-            after = os.stat(real)
-        except _ABSENT:
-            raise not_published(real) from None
-        except OSError as error:
-            raise _unreadable(real, error) from None
-        if len(data) != before.st_size or _stamp(after) != _stamp(before):
-            raise TemporaryError(f"{real} is still being written. Try again later.")
-        return data
+        if copy.doubt:
+            raise copy.doubt
+        self._survey().note_reading(copy)
+        return self._disk.read(copy)
 
     def origin(self, path: str) -> str:
-        return self._tree.known_file(path)
+        folder, _, name = path.rpartition("/")
+        copy = self._listed.get(folder, {}).get(name)
+        return copy.place if copy else self._tree.known_file(path)
 
     def close(self) -> None:
-        """Nothing is held open."""
+        self._disk.close()
 
 
 def _path_of(address: str) -> str:
@@ -78,21 +116,9 @@ def _path_of(address: str) -> str:
     return unquote(slash + path)
 
 
-def _entries(found: Iterator[os.DirEntry[str]]) -> Iterator[Entry]:
-    for entry in found:
-        if is_plain_name(entry.name):
-            try:
-                yield Entry(entry.name, _stamp(entry.stat()))
-            except _ABSENT:  # A dangling link, or a file renamed since the scan began.
-                continue
+def _entries(real: str) -> list[Entry]:
+    return [Entry(copy.name, copy.stamp) for copy in disk.scan(real)]
 
 
-def _stamp(status: os.stat_result) -> str:
-    """With the change time, because a copy can keep both the size and the modification time."""
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
-
-
-def _unreadable(real: str, error: OSError) -> BolsawatchError:
-    if isinstance(error, PermissionError):
-        return InputError(f"{real} cannot be read. Give this account permission to read it.")
-    return TemporaryError(f"{real} cannot be read: {error.strerror}. Check the disk or the network share.")
+def _is_zip(name: str) -> bool:
+    return name.lower().endswith(".zip")

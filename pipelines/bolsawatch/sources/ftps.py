@@ -1,21 +1,23 @@
 """FTP with explicit TLS, as XM runs it."""
 
 import ftplib
-import hashlib
 import re
 import socket
 import ssl
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from bolsawatch.addresses import parse_address, tls_context
 from bolsawatch.errors import InputError
-from bolsawatch.sources.base import MAX_FILE_BYTES, AccessError, Entry
+from bolsawatch.sources import tls
+from bolsawatch.sources.base import LOGIN_OPTIONS, MAX_FILE_BYTES, AccessError, Entry, UnavailableError
+from bolsawatch.sources.ftp_replies import meaning
 from bolsawatch.sources.guards import (
     CHUNK_BYTES,
     MAX_LISTING_BYTES,
     check_size,
     collect,
+    forbidden,
     is_plain_name,
     limited_entries,
 )
@@ -25,7 +27,6 @@ from bolsawatch.sources.tree import Tree
 XM_PORT = 210
 PASSWORD_VARIABLE = "BOLSAWATCH_FTPS_PASSWORD"
 _MAX_REPLY_LINES = 1000
-_DENIED = re.compile("denied|denegado|permission", re.IGNORECASE)
 
 
 class _Client(ftplib.FTP_TLS):
@@ -53,17 +54,24 @@ class _Client(ftplib.FTP_TLS):
 
 class FtpsSource(Remote):
     _FAULTS = (OSError, EOFError, ftplib.Error)
+    _IF_OUT_OF_REACH = (
+        "If it lasts, check the host, the port and the firewall, and that the server's owner "
+        "allows this machine's public address."
+    )
 
     def __init__(self, text: str, timeout_seconds: float, retries: int) -> None:
-        address = parse_address(text, options=("ca_file", "fingerprint"), password_variable=PASSWORD_VARIABLE)
+        address = parse_address(text, options=LOGIN_OPTIONS["ftps"], password_variable=PASSWORD_VARIABLE)
         super().__init__(address, timeout_seconds, retries)
         self._pin = address.options.get("fingerprint", "").lower().removeprefix("sha256").replace(":", "")
         if "fingerprint" in address.options and not re.fullmatch("[0-9a-f]{64}", self._pin):
             raise InputError(f"{self.name}: fingerprint must be the certificate's SHA-256, in 64 hex digits.")
+        if address.options.get("weak_tls", "true") != "true":
+            raise InputError(f"{self.name}: write weak_tls=true, or leave the option out.")
         if max(map(ord, address.name + address.password)) > 0xFF:
             raise InputError(f"{self.name}: the user, password and folder must be in Latin-1 characters.")
         self._client: _Client | None = None
-        self._tree = Tree(self.name, address.path or "/", self._enter, self._names)
+        self._sizes: dict[str, int | None] = {}  # From the last stamp, for a download that follows it.
+        self._tree = Tree(self.name, address.path or "/", self._enter, self._scan)
 
     def _connected(self) -> _Client:
         if self._client is None:
@@ -72,19 +80,22 @@ class FtpsSource(Remote):
                     f"{self.name} needs a user and a password. Write ftps://USER@host "
                     f"and set {PASSWORD_VARIABLE}."
                 )
-            self._client = _Client(context=self._context(), timeout=self._timeout_seconds, encoding="latin-1")
+            # The pin alone names the certificate.
+            self._client = self._new_client(verifies=not self._pin or "ca_file" in self._address.options)
             self._client.connect(self._address.host, self._address.port or XM_PORT)
             self._secure(self._client)
             self._log_in(self._client)
         return self._client
 
-    def _context(self) -> ssl.SSLContext:
+    def _new_client(self, *, verifies: bool) -> _Client:
         context = tls_context(self._address)
         context.options &= ~getattr(ssl, "OP_IGNORE_UNEXPECTED_EOF", 0)  # It would hide a cut transfer.
-        if self._pin and "ca_file" not in self._address.options:  # The pin alone names the certificate.
+        if "weak_tls" in self._address.options:
+            context.set_ciphers("HIGH:!aNULL:@SECLEVEL=1")
+        if not verifies:
             context.check_hostname = False
             context.verify_mode = ssl.CERT_NONE
-        return context
+        return _Client(context=context, timeout=self._timeout_seconds, encoding="latin-1")
 
     def _secure(self, client: _Client) -> None:
         try:
@@ -96,14 +107,30 @@ class FtpsSource(Remote):
             ) from None
         except ssl.SSLCertVerificationError as error:
             raise AccessError(
-                f"{self.name} has a certificate that is not trusted: {error.verify_message}. "
-                "Add ?ca_file=/path/to/ca.pem, or ?fingerprint= with the SHA-256 that its owner gives you."
+                f"{self.name} has a certificate that is not trusted: {error.verify_message.rstrip('.')}. "
+                f"{self._fingerprint_shown()}Add ?ca_file=/path/to/ca.pem, or ?fingerprint= with the "
+                "SHA-256 once its owner has confirmed it."
             ) from None
+        except ssl.SSLError as error:
+            if finding := tls.mismatch(error):
+                raise AccessError(
+                    f"{self.name} {finding}. Ask its owner for TLS 1.2 or later with current ciphers. "
+                    "Until then, ?weak_tls=true accepts older ciphers and shorter keys."
+                ) from None
+            raise
         self._check_pin(client.sock)
 
+    def _fingerprint_shown(self) -> str:
+        """A failed handshake keeps no certificate, so this makes another, and sends nothing over it."""
+        self.close()
+        with suppress(*self._FAULTS), closing(self._new_client(verifies=False)) as client:
+            client.connect(self._address.host, self._address.port or XM_PORT)
+            client.auth()
+            return f"Its fingerprint is {_fingerprint(client.sock)}. "
+        return ""
+
     def _check_pin(self, connection: socket.socket | None) -> None:
-        assert isinstance(connection, ssl.SSLSocket)
-        shown = hashlib.sha256(connection.getpeercert(binary_form=True) or b"").hexdigest()
+        shown = _fingerprint(connection)
         if self._pin and shown != self._pin:
             raise AccessError(
                 f"{self.name} shows a certificate with fingerprint {shown}, not the pinned one. "
@@ -122,37 +149,58 @@ class FtpsSource(Remote):
         client.voidcmd("TYPE I")
 
     def _ask(self, command: str) -> str | None:
-        """The reply's text, or None if the file is absent or the server lacks the command."""
+        """The reply's text, or None if the file is out of reach or the server lacks the command."""
         client = self._connected()
         try:
             return client.sendcmd(command)[4:].strip()
-        except ftplib.error_perm as error:
-            if str(error).startswith("530"):  # The session lapsed, which says nothing about the file.
+        except (ftplib.error_perm, ftplib.error_temp) as error:
+            if not str(error).startswith(("450", "50", "55")):  # A lapsed session says nothing of the file.
                 raise
             return None
 
     def _enter(self, real: str) -> bool:
-        return self._ask(f"CWD {real}") is not None
+        client = self._connected()
+        try:
+            client.sendcmd(f"CWD {real}")
+        except (ftplib.error_perm, ftplib.error_temp) as error:
+            meant = meaning(error, real)
+            if meant is None and not str(error).startswith(("50", "55")):
+                raise
+            if meant in ("busy", "forbidden"):
+                raise self._fault(error, real) from None
+            return False
+        return True
 
-    def _names(self, real: str) -> list[str]:
+    def _fault(self, reply: Exception, real: str) -> Exception:
+        where, remark = f"{self.name}: {real}", self._address.quotable(reply)
+        if meaning(reply, real) == "forbidden":
+            return forbidden(where, remark)
+        return UnavailableError(
+            f"{where} cannot be read just now ({remark}). If it lasts, ask for permission."
+        )
+
+    def _scan(self, real: str) -> list[Entry]:
+        if not self._enter(real):
+            raise UnavailableError(f"{self.name}: {real} cannot be opened just now. Try again later.")
         # Servers disagree on spaces and wildcards in NLST's argument, so it gets none.
-        listing = self._download("NLST", real, MAX_LISTING_BYTES) if self._enter(real) else None
+        listing = self._download("NLST", real, MAX_LISTING_BYTES)
+        if listing is None:  # A 550 in place of an empty listing is believed the second time.
+            listing = self._download("NLST", real, MAX_LISTING_BYTES)
         lines = re.split("\r?\n", (listing or b"").decode("latin-1"))
         names = (line.removeprefix(f"{real}/").removeprefix("./") for line in lines)
-        return sorted(set(limited_entries(filter(is_plain_name, names), f"{self.name}: {real}")))
+        kept = limited_entries(filter(is_plain_name, names), f"{self.name}: {real}")
+        return [Entry(name) for name in sorted(set(kept))]
 
     def _download(self, command: str, real: str, limit: int, size: int | None = None) -> bytes | None:
         where = f"{self.name}: {real}"
         try:
             data, ended_cleanly = self._transfer(command, limit, where)
-        except ftplib.error_perm as error:
-            if not str(error).startswith("550"):
+        except (ftplib.error_perm, ftplib.error_temp) as error:
+            if meaning(error, real) is None:
                 raise
-            if size is None and not _DENIED.search(str(error)):
+            if size is None and meaning(error, real) == "absent":  # Also how an empty folder is listed.
                 return None
-            raise InputError(
-                f"{where} cannot be read ({self._address.quotable(error)}). Ask for permission to read it."
-            ) from None
+            raise self._fault(error, real) from None
         if size is None and not ended_cleanly:
             return confirmed(data, lambda: self._transfer(command, limit, where)[0])
         if size is not None and len(data) != size:
@@ -175,7 +223,17 @@ class FtpsSource(Remote):
             data = collect(chunks(connection), limit, self._timeout_seconds, where)
             with suppress(OSError):  # The server may have hung up already; its reply is what counts.
                 connection.unwrap()
-        client.voidresp()
+        try:
+            last_word = client.voidresp()
+        except (ftplib.error_perm, ftplib.error_temp) as error:
+            if data or meaning(error, "") != "absent":
+                raise UnavailableError(
+                    f"{where}: the server broke off the transfer ({self._address.quotable(error)}). "
+                    "Try again later."
+                ) from None
+            raise
+        if "failed to open directory" in last_word:  # vsftpd calls that a success.
+            raise forbidden(where, self._address.quotable(last_word))
         return data, ended_cleanly
 
     def _size(self, real: str) -> int | None:
@@ -183,11 +241,7 @@ class FtpsSource(Remote):
         return int(reply) if reply and re.fullmatch("[0-9]{1,20}", reply) else None
 
     def list(self, folder: str) -> list[Entry]:
-        def entries() -> list[Entry]:
-            real = self._tree.folder(folder)
-            return [Entry(name) for name in self._names(real)] if real else []
-
-        return self._attempt(entries)
+        return self._attempt(lambda: self._tree.entries(folder))
 
     def stamp(self, path: str) -> str | None:
         def size_and_time() -> str | None:
@@ -195,7 +249,8 @@ class FtpsSource(Remote):
             modified = real and self._ask(f"MDTM {real}")
             if not (real and modified and re.fullmatch("[0-9.]{14,24}", modified)):
                 return None
-            return f"{self._size(real)}:{modified}"
+            self._sizes = {real: self._size(real)}
+            return f"{self._sizes[real]}:{modified}"
 
         return self._attempt(size_and_time)
 
@@ -204,7 +259,7 @@ class FtpsSource(Remote):
             real = self._tree.file(path)
             if real is None:
                 return None
-            size = self._size(real)
+            size = self._sizes.pop(real, None) or self._size(real)
             check_size(size or 0, MAX_FILE_BYTES, f"{self.name}: {real}")
             return self._download(f"RETR {real}", real, MAX_FILE_BYTES, size)
 
@@ -219,3 +274,8 @@ class FtpsSource(Remote):
             with suppress(OSError):  # Says goodbye without waiting on a server that may be stuck.
                 client.putcmd("QUIT")
             client.close()
+
+
+def _fingerprint(connection: socket.socket | None) -> str:
+    assert isinstance(connection, ssl.SSLSocket)
+    return tls.fingerprint(connection.getpeercert(binary_form=True))

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import TypeVar
 
-from bolsawatch.errors import InputError, TemporaryError
+from bolsawatch.errors import InputError
+from bolsawatch.sources.base import ForbiddenError, UnavailableError
 
 MAX_ENTRIES = 50_000  # A month of settlement files, in every version, is a few thousand.
 MAX_LISTING_BYTES = 8 * 2**20
@@ -55,5 +56,11 @@ def collect(chunks: Iterable[bytes], limit: int, timeout_seconds: float, where: 
     return bytes(data)
 
 
-def not_published(where: str) -> TemporaryError:
-    return TemporaryError(f"{where} is not published, or was withdrawn. Try again later.")
+def not_published(where: str) -> UnavailableError:
+    return UnavailableError(f"{where} is not published, or was withdrawn. Try again later.")
+
+
+def forbidden(where: str, remark: str = "") -> ForbiddenError:
+    return ForbiddenError(
+        f"{where} cannot be read{remark and f' ({remark})'}. Ask for permission to read it."
+    )

@@ -9,7 +9,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 
 from bolsawatch.addresses import Address
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
-from bolsawatch.sources.base import AccessError
+from bolsawatch.sources.base import AccessError, PathError, UnavailableError
 from bolsawatch.sources.guards import not_published
 
 BACK_OFF = wait_exponential(multiplier=0.5, max=15)
@@ -17,8 +17,13 @@ BACK_OFF = wait_exponential(multiplier=0.5, max=15)
 T = TypeVar("T")
 
 
+class ServiceError(ConnectionError):
+    """The server was reached and answered with a fault of its own, so the address is not to blame."""
+
+
 class Remote(ABC):
     _FAULTS: ClassVar[tuple[type[Exception], ...]]  # What a new connection may cure.
+    _IF_OUT_OF_REACH: ClassVar[str] = "If it lasts, check the host, the port and the firewall."
 
     def __init__(self, address: Address, timeout_seconds: float, retries: int) -> None:
         if not address.host:
@@ -46,10 +51,12 @@ class Remote(ABC):
         if self._refusal:
             raise AccessError(self._refusal)
         retrying = Retrying(
-            retry=retry_if_exception_type(self._FAULTS),
+            retry=retry_if_exception_type((*self._FAULTS, UnavailableError)),
             stop=stop_after_attempt(self._retries + 1),
             wait=BACK_OFF,
-            before_sleep=lambda _: self.close(),
+            before_sleep=lambda state: self._close_after(
+                state.outcome.exception() if state.outcome else None
+            ),
             reraise=True,
         )
         failure: BolsawatchError
@@ -62,12 +69,19 @@ class Remote(ABC):
             failure = type(error)(str(error))
         except self._FAULTS as error:
             tries = f"{self._retries + 1} tries" if self._retries else "1 try"
+            reason = self._address.quotable(error).rstrip(".")
             failure = TemporaryError(
-                f"{self.name} is down or out of reach ({tries}): {self._address.quotable(error)}. "
-                "If it lasts, check the host, the port and the firewall."
+                f"{self.name} is down or failing ({tries}): {reason}. Try again later."
+                if isinstance(error, ServiceError)
+                else f"{self.name} is down or out of reach ({tries}): {reason}. {self._IF_OUT_OF_REACH}"
             )
-        self.close()
+        self._close_after(failure)
         raise failure  # Outside the handlers, so that no library's exception is chained to it.
+
+    def _close_after(self, error: BaseException | None) -> None:
+        """One path's fault leaves the connection sound, and is no cause for another login."""
+        if not isinstance(error, PathError):
+            self.close()
 
 
 def confirmed(data: bytes, fetch_again: Callable[[], bytes]) -> bytes:

@@ -1,27 +1,28 @@
 """A company's relay of XM's folders, over SFTP."""
 
 import logging
+import socket
 import stat
 import threading
 from contextlib import suppress
-from pathlib import Path
 
 import paramiko
-from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
 from paramiko.pkey import UnknownKeyType
+from paramiko.ssh_exception import IncompatiblePeer
 
-from bolsawatch.addresses import Address, parse_address
+from bolsawatch.addresses import parse_address
 from bolsawatch.errors import InputError
-from bolsawatch.formats.text import decode
-from bolsawatch.sources.base import MAX_FILE_BYTES, AccessError, Entry
+from bolsawatch.sources.base import LOGIN_OPTIONS, MAX_FILE_BYTES, AccessError, Entry
 from bolsawatch.sources.guards import (
     CHUNK_BYTES,
     TIMEOUTS_PER_TRANSFER,
     check_size,
     collect,
+    forbidden,
     is_plain_name,
     limited_entries,
 )
+from bolsawatch.sources.host_keys import SSH_PORT, Trust
 from bolsawatch.sources.remote import Remote
 from bolsawatch.sources.tree import Tree
 
@@ -32,65 +33,85 @@ _PARAMIKO_LOG = logging.getLogger(f"{__name__}.paramiko")
 _PARAMIKO_LOG.setLevel(logging.CRITICAL)
 
 
-class _PinnedKeyOnly(paramiko.MissingHostKeyPolicy):
-    def __init__(self, address: Address) -> None:
-        self._address = address
-
-    def missing_host_key(self, client: paramiko.SSHClient, hostname: str, key: paramiko.PKey) -> None:
-        pinned = self._address.options.get("fingerprint", "").rstrip("=").rpartition(":")[2]
-        if key.fingerprint != f"SHA256:{pinned}":
-            raise _untrusted(self._address, key, "not the pinned one" if pinned else "unknown")
-
-
 class SftpSource(Remote):
     _FAULTS = (OSError, EOFError, paramiko.SSHException, paramiko.SFTPError)
 
     def __init__(self, text: str, timeout_seconds: float, retries: int) -> None:
-        options = ("known_hosts", "fingerprint", "key_file")
-        address = parse_address(text, options=options, password_variable=PASSWORD_VARIABLE)
+        address = parse_address(text, options=LOGIN_OPTIONS["sftp"], password_variable=PASSWORD_VARIABLE)
         super().__init__(address, timeout_seconds, retries)
         if "known_hosts" in address.options and "fingerprint" in address.options:
             raise InputError(f"{self.name}: give known_hosts or fingerprint, not both.")
-        self._ssh: paramiko.SSHClient | None = None
+        self._trust: Trust | None = None
+        self._ssh: paramiko.Transport | None = None
         self._sftp: paramiko.SFTPClient | None = None
-        self._tree = Tree(
-            self.name, address.path or ".", self._is_folder, lambda real: [e.name for e in self._scan(real)]
-        )
+        self._tree = Tree(self.name, address.path or ".", self._is_folder, self._scan)
 
     def _connected(self) -> paramiko.SFTPClient:
         if self._sftp is None:
-            self._ssh = ssh = paramiko.SSHClient()
-            ssh.set_log_channel(_PARAMIKO_LOG.name)
-            self._load_host_keys(ssh)
-            self._log_in(ssh)
-            watchdog = threading.Timer(self._timeout_seconds, ssh.close)  # open_sftp has no time-out.
-            watchdog.start()
-            try:
-                self._sftp = ssh.open_sftp()
-            finally:
-                watchdog.cancel()
-            channel = self._sftp.get_channel()
-            assert channel is not None
-            channel.settimeout(self._timeout_seconds)
+            key = self._private_key()
+            if not (self._address.user and (key or self._address.password)):
+                raise InputError(
+                    f"{self.name} needs a user, and a password or key. Write sftp://USER@host, "
+                    f"and set {PASSWORD_VARIABLE} or add ?key_file=."
+                )
+            ssh = self._trusted_connection()
+            self._log_in(ssh, key)
+            self._sftp = self._start_sftp(ssh)
         return self._sftp
 
-    def _load_host_keys(self, ssh: paramiko.SSHClient) -> None:
-        ssh.set_missing_host_key_policy(_PinnedKeyOnly(self._address))
-        path = self._address.file_option("known_hosts") or Path("~/.ssh/known_hosts").expanduser()
-        if "fingerprint" in self._address.options or not path.is_file():
-            return
+    def _trusted_connection(self) -> paramiko.Transport:
+        """Asks for one type of host key after another, until the server shows one that is trusted."""
+        self._trust = trust = self._trust or Trust(self._address)
+        shown: dict[str, str] = {}
+        while algorithms := trust.algorithms(besides=set(shown)):
+            try:
+                ssh = self._shake_hands(algorithms)
+            except IncompatiblePeer as error:
+                if shown:  # It has no other key.
+                    break
+                raise AccessError(
+                    f"{self.name} shares no SSH algorithm with this machine: {error}. "
+                    "Ask its owner to turn on current ones."
+                ) from None
+            key = ssh.get_remote_server_key()
+            if trust.accepts(key.get_name(), key.fingerprint):
+                return ssh
+            self.close()
+            shown[key.get_name()] = key.fingerprint
+            if not trust.fingerprints:
+                break
+        keys = " and ".join(f"the {key_type} host key {shown[key_type]}" for key_type in shown)
+        raise AccessError(
+            f"{self.name} shows {keys}, which is {trust.objection}. "
+            "Confirm it with the server's owner, then give it as ?fingerprint= or in a ?known_hosts= file."
+        )
+
+    def _shake_hands(self, host_key_algorithms: list[str]) -> paramiko.Transport:
+        place = self._address.host, self._address.port or SSH_PORT
+        self._ssh = ssh = paramiko.Transport(socket.create_connection(place, self._timeout_seconds))
+        ssh.set_log_channel(_PARAMIKO_LOG.name)
+        ssh.banner_timeout = ssh.auth_timeout = self._timeout_seconds
+        ssh.get_security_options().key_types = host_key_algorithms
+        ssh.start_client(timeout=self._timeout_seconds)
+        return ssh
+
+    def _start_sftp(self, ssh: paramiko.Transport) -> paramiko.SFTPClient:
+        channel = ssh.open_session(timeout=self._timeout_seconds)
+        channel.settimeout(self._timeout_seconds)
+        watchdog = threading.Timer(self._timeout_seconds, ssh.close)  # Asking for it has no time-out.
+        watchdog.start()
         try:
-            lines = decode(path.read_bytes()).splitlines()
-        except OSError as error:
-            raise InputError(f"{self.name}: {path} cannot be read: {error.strerror}.") from None
-        # paramiko's own loader gives up on the whole file at a line such as @cert-authority.
-        revoked = {word for line in lines if line.lstrip().startswith("@revoked") for word in line.split()}
-        for line in lines:
-            with suppress(ValueError, InvalidHostKey, paramiko.SSHException):
-                entry = None if line.lstrip().startswith(("#", "@")) else HostKeyEntry.from_line(line.strip())
-                if entry and entry.key.get_base64() not in revoked:
-                    for host in entry.hostnames:
-                        ssh.get_host_keys().add(host, entry.key.get_name(), entry.key)
+            channel.invoke_subsystem("sftp")
+            return paramiko.SFTPClient(channel)
+        except (paramiko.SSHException, paramiko.SFTPError):
+            if not ssh.is_active():
+                raise
+            raise AccessError(
+                f"{self.name} accepts the login but offers this account no SFTP. "
+                "Ask its owner to turn on the sftp subsystem."
+            ) from None
+        finally:
+            watchdog.cancel()
 
     def _private_key(self) -> paramiko.PKey | None:
         path = self._address.file_option("key_file")
@@ -104,34 +125,21 @@ class SftpSource(Remote):
             f"If it has a passphrase, put that in {PASSWORD_VARIABLE}."
         )
 
-    def _log_in(self, ssh: paramiko.SSHClient) -> None:
-        address, key = self._address, self._private_key()
-        if not (address.user and (key or address.password)):
-            raise InputError(
-                f"{self.name} needs a user, and a password or key. Write sftp://USER@host, "
-                f"and set {PASSWORD_VARIABLE} or add ?key_file=."
-            )
+    def _log_in(self, ssh: paramiko.Transport, key: paramiko.PKey | None) -> None:
+        user = self._address.user
         try:
-            ssh.connect(
-                address.host,
-                address.port or 22,
-                address.user,
-                password=None if key else address.password,
-                pkey=key,
-                allow_agent=False,
-                look_for_keys=False,
-                timeout=self._timeout_seconds,
-                banner_timeout=self._timeout_seconds,
-                auth_timeout=self._timeout_seconds,
-                channel_timeout=self._timeout_seconds,
+            steps_left = (
+                ssh.auth_publickey(user, key) if key else ssh.auth_password(user, self._address.password)
             )
-        except paramiko.BadHostKeyException as error:
-            raise _untrusted(address, error.key, "not the one in known_hosts") from None
         except paramiko.AuthenticationException as error:
             if "timeout" in str(error) or "shut down" in str(error):  # Only its words tell these apart.
                 raise
             secret = "key_file" if key else f"the password in the URL or {PASSWORD_VARIABLE}"
             raise AccessError(f"{self.name} refused the login. Check the user and {secret}.") from None
+        if steps_left:
+            raise AccessError(
+                f"{self.name} wants a second step to log in. Ask for an account that needs none."
+            )
 
     def _status(self, real: str | None) -> paramiko.SFTPAttributes | None:
         sftp = self._connected()
@@ -146,8 +154,10 @@ class SftpSource(Remote):
         sftp = self._connected()
         try:
             return stat.S_ISDIR(sftp.stat(real).st_mode or 0)
-        except (FileNotFoundError, PermissionError):
+        except FileNotFoundError:
             return False
+        except PermissionError:
+            raise self._forbidden(real) from None
 
     def _scan(self, real: str) -> list[Entry]:
         sftp, where = self._connected(), f"{self.name}: {real}"
@@ -184,10 +194,10 @@ class SftpSource(Remote):
         return data
 
     def _forbidden(self, real: str) -> InputError:
-        return InputError(f"{self.name}: {real} cannot be read. Ask for permission to read it.")
+        return forbidden(f"{self.name}: {real}")
 
     def list(self, folder: str) -> list[Entry]:
-        return self._attempt(lambda: self._scan(real) if (real := self._tree.folder(folder)) else [])
+        return self._attempt(lambda: self._tree.entries(folder))
 
     def stamp(self, path: str) -> str | None:
         status = self._attempt(lambda: self._status(self._tree.file(path)))
@@ -210,10 +220,3 @@ def _stamp(status: paramiko.SFTPAttributes) -> str | None:
     if status.st_mtime is None or stat.S_ISLNK(status.st_mode or 0):
         return None
     return f"{status.st_size}:{status.st_mtime}"
-
-
-def _untrusted(address: Address, key: paramiko.PKey, finding: str) -> AccessError:
-    return AccessError(
-        f"{address.name} shows the {key.get_name()} host key {key.fingerprint}, which is {finding}. "
-        "Confirm it with the server's owner, then give it as ?fingerprint= or in a ?known_hosts= file."
-    )

@@ -1,4 +1,4 @@
-"""SIMEM, XM's open data service, presented as the settlement folder: `trsd` and `trsm` only."""
+"""SIMEM, XM's open data service, presented as files: `trsd`, `trsm` and the reservoirs' levels."""
 
 import calendar
 import hashlib
@@ -7,15 +7,18 @@ from datetime import date
 from functools import partial
 
 from bolsawatch.errors import BolsawatchError, InputError
+from bolsawatch.formats.xm import layout
 from bolsawatch.sources.base import Entry
 from bolsawatch.sources.guards import checked_path, not_published
-from bolsawatch.sources.simem_files import Record, charges_file, price_files
+from bolsawatch.sources.remote import ServiceError
+from bolsawatch.sources.simem_files import Record, charges_file, price_files, reservoirs_file
 from bolsawatch.sources.web import WebSource
 
-PRICES, CERE, CEE = "EC6945", "aecac4", "0d5da1"
+PRICES, CERE, CEE, RESERVOIRS = "EC6945", "aecac4", "0d5da1", "B0E933"
 MAX_REPLY_BYTES = 32 * 2**20  # A month of three prices in ten versions is about 6 MiB.
 
-_FOLDER = re.compile(r"PublicoK/SIC/COMERCIA/([12][0-9]{3}-(?:0[1-9]|1[0-2]))")
+# The one error known to be permanent. An outage comes in the same shape, and under HTTP 400.
+_UNKNOWN_DATASET = re.compile("conjunto de datos .*no existe", re.IGNORECASE)
 
 _Files = dict[str, bytes | BolsawatchError]
 
@@ -27,7 +30,7 @@ class SimemSource(WebSource):
 
     def __init__(self, text: str, timeout_seconds: float, retries: int) -> None:
         super().__init__(text, timeout_seconds, retries)
-        self._months: dict[date, _Files | BolsawatchError] = {}
+        self._folders: dict[str, _Files | BolsawatchError] = {}
 
     def _query(self, dataset: str, month: date) -> str:
         last_day = month.replace(day=calendar.monthrange(month.year, month.month)[1])
@@ -35,21 +38,27 @@ class SimemSource(WebSource):
 
     def _records(self, dataset: str, month: date) -> list[Record]:
         reply = self._get(self._query(dataset, month), MAX_REPLY_BYTES)
-        content = reply.json()
-        match content:
-            case {"status": False} if reply.status < 500 and reply.status != 429:
-                reason = self._address.quotable(content.get("message"))
-                raise InputError(
-                    f"{self.name} refused dataset {dataset} ({reason}). "
-                    "Check the address; if SIMEM withdrew the dataset, use another source."
-                )
-        self._require_success(reply)
-        match content:
+        match reply.json():
             case {"success": True, "result": {"records": [*rows]}} if all(isinstance(r, dict) for r in rows):
+                self._require_success(reply)
                 return rows
-        raise ConnectionError(f"its reply for dataset {dataset} holds no records")
+        if _UNKNOWN_DATASET.search(reply.reason()):
+            raise InputError(
+                f"{self.name} refused dataset {dataset} ({self._address.quotable(reply.reason())}). "
+                "If SIMEM withdrew the dataset, use another source."
+            )
+        self._require_success(reply)
+        raise ServiceError(f"its reply for dataset {dataset} holds no records ({reply.reason()})")
 
-    def _fetch_month(self, month: date) -> _Files:
+    def _reservoir_files(self, month: date) -> _Files:
+        records = self._attempt(partial(self._records, RESERVOIRS, month))
+        try:
+            file = reservoirs_file(records, month)
+        except InputError as error:
+            raise self._bad_data(f"the reservoirs of {month:%Y-%m}", error) from None
+        return {f"reservoirs{month:%m}.csv": file} if file else {}
+
+    def _settlement_files(self, month: date) -> _Files:
         def records(dataset: str) -> list[Record]:
             return self._attempt(partial(self._records, dataset, month))
 
@@ -81,16 +90,20 @@ class SimemSource(WebSource):
         )
 
     def _files(self, folder: str) -> _Files:
-        match = _FOLDER.fullmatch(checked_path(folder))
-        if match is None:
+        parent, _, name = checked_path(folder).rpartition("/")
+        fetch = {
+            layout.months_folder("trsd"): self._settlement_files,
+            layout.months_folder("reservoirs"): self._reservoir_files,
+        }.get(parent)
+        month = layout.month_of(name)
+        if fetch is None or month is None:
             return {}
-        month = date.fromisoformat(f"{match[1]}-01")
-        if month not in self._months:
+        if folder not in self._folders:
             try:
-                self._months[month] = self._fetch_month(month)
+                self._folders[folder] = fetch(month)
             except BolsawatchError as error:
-                self._months[month] = error
-        files = self._months[month]
+                self._folders[folder] = error
+        files = self._folders[folder]
         if isinstance(files, BolsawatchError):
             raise files
         return files
@@ -105,7 +118,7 @@ class SimemSource(WebSource):
     def origin(self, path: str) -> str:
         """The requests whose records make up the file."""
         *_, month, name = path.split("/")
-        datasets = (CERE, CEE) if name.startswith("trsm") else (PRICES,)
+        datasets = {"trsm": (CERE, CEE), "trsd": (PRICES,)}.get(name[:4], (RESERVOIRS,))
         return " ".join(self._query(dataset, date.fromisoformat(f"{month}-01")) for dataset in datasets)
 
     def stamp(self, path: str) -> str | None:

@@ -3,6 +3,8 @@
 The same values always give the same bytes, whatever the order of the records.
 """
 
+import csv
+import io
 import re
 import struct
 from collections import defaultdict
@@ -18,6 +20,7 @@ Record = Mapping[str, Any]
 _HOURS = range(24)
 _SOURCE_DECIMALS = Decimal("0.0001")
 _VERSION = re.compile("tx([0-9]{1,2}|[rfa])")
+_RESERVOIR_VALUES = ("VolumenUtilDiarioEnergia", "CapacidadUtilEnergia", "VertimientosEnergia")
 
 
 def price_files(records: Iterable[Record], month: date) -> dict[str, bytes | InputError]:
@@ -49,6 +52,28 @@ def charges_file(cere: Iterable[Record], cee: Iterable[Record], month: date) -> 
         for code, values in charges.items()
     )
     return _table(["FECHA", "CODIGO", "DESCRIPCION", "VALOR"], *rows)
+
+
+def reservoirs_file(records: Iterable[Record], month: date) -> bytes | None:
+    """The month's reservoir levels, in the columns of SIMEM's own export."""
+    rows = sorted(
+        [
+            str(day.date()),
+            str(_field(record, "CodigoEmbalse")),
+            *(_plain(_field(record, name)) for name in _RESERVOIR_VALUES),
+        ]
+        for record in records
+        if _in_month(day := _moment(record, "Fecha"), month)
+    )
+    text = io.StringIO()
+    csv.writer(text).writerows([["Fecha", "CodigoEmbalse", *_RESERVOIR_VALUES], *rows])
+    return text.getvalue().encode(errors="replace") if rows else None
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, Decimal) and abs(value.adjusted()) < 30:
+        return f"{value.normalize():f}"
+    return "" if value is None else str(value)
 
 
 def _price_file(hours: Mapping[int, Sequence[Record]]) -> bytes:

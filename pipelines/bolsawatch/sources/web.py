@@ -1,7 +1,11 @@
 """HTTP as the portal and SIMEM need it: whole, bounded replies, and outages told from mistakes."""
 
 import json
+import re
+import ssl
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -15,11 +19,18 @@ from requests.auth import HTTPBasicAuth
 from bolsawatch import __version__
 from bolsawatch.addresses import parse_address, tls_context
 from bolsawatch.errors import InputError
+from bolsawatch.formats.text import decode
+from bolsawatch.sources import tls
 from bolsawatch.sources.base import AccessError
 from bolsawatch.sources.guards import CHUNK_BYTES, collect
-from bolsawatch.sources.remote import Remote, confirmed
+from bolsawatch.sources.remote import Remote, ServiceError, confirmed
 
 _MAX_REDIRECTS = 5
+# These services are free and shared. A daily run fits in the first requests, and a replay then slows down.
+_FREE_REQUESTS = 20
+_SECONDS_A_REQUEST = 0.25
+_LONGEST_PAUSE_SECONDS = 60
+_REASON_FIELDS = ("message", "mensaje", "detail", "error", "title", "nombreexcepcion")
 
 
 class Reply(NamedTuple):
@@ -32,6 +43,37 @@ class Reply(NamedTuple):
             return json.loads(self.body, parse_float=Decimal)
         except (ValueError, ArithmeticError, RecursionError):
             return None
+
+    def reason(self) -> str:
+        """The status, with what the server itself says went wrong."""
+        content = self.json()
+        if isinstance(content, dict):
+            fields = {name.lower(): said for name, said in content.items()}
+            words = "; ".join(str(fields[name]) for name in _REASON_FIELDS if fields.get(name))
+        elif isinstance(content, str):
+            words = content
+        else:
+            words = re.sub(r"(?is)<(style|script)\b.*?</\1>|<[^>]*>", " ", decode(self.body[:4096]))
+        words = " ".join(words.split()).rstrip(".")
+        return f"HTTP {self.status}: {words}" if words else f"HTTP {self.status}"
+
+
+class _Pace:
+    """Spaces out requests, and keeps to a pause that the server asks for."""
+
+    def __init__(self) -> None:
+        self._paid_until = self._paused_until = 0.0
+
+    def wait(self) -> None:
+        now = time.monotonic()
+        self._paid_until = max(self._paid_until, now) + _SECONDS_A_REQUEST
+        turn = max(self._paid_until - _FREE_REQUESTS * _SECONDS_A_REQUEST, self._paused_until)
+        if turn > now:
+            time.sleep(turn - now)
+
+    def heed(self, retry_after: str) -> None:
+        if re.fullmatch("[0-9]{1,9}", retry_after):
+            self._paused_until = time.monotonic() + min(int(retry_after), _LONGEST_PAUSE_SECONDS)
 
 
 class _Session(requests.Session):
@@ -56,6 +98,7 @@ class WebSource(Remote):
         super().__init__(address, timeout_seconds, retries)
         self._base_url = f"{transport}://{address.host_and_port}{quote(address.path.rstrip('/'))}"
         self._session: _Session | None = None
+        self._pace = _Pace()
 
     def _url(self, endpoint: str, query: Mapping[str, object]) -> str:
         return f"{self._base_url}{endpoint}?{urlencode(query, safe='/:', quote_via=quote)}"
@@ -68,7 +111,9 @@ class WebSource(Remote):
 
     def _get_once(self, url: str, limit: int) -> tuple[Reply, bool]:
         for _ in range(_MAX_REDIRECTS + 1):
+            self._pace.wait()
             with self._send(url) as response:
+                self._pace.heed(response.headers.get("Retry-After", ""))
                 if response.is_redirect:
                     url = self._link(url, response.headers["Location"])
                     continue
@@ -111,21 +156,37 @@ class WebSource(Remote):
             cause = _first_cause(error)
             if "CERTIFICATE_VERIFY_FAILED" in str(error) or "doesn't match" in str(error):
                 raise AccessError(
-                    f"{self.name} has a certificate that is not trusted. "
+                    f"{self.name} has a certificate that is not trusted. {self._fingerprint_shown(url)}"
                     "If it, or your company's proxy, uses a private CA, add ?ca_file=/path/to/ca.pem."
                 ) from None
+            if finding := tls.mismatch(cause):
+                raise AccessError(f"{self.name} {finding}. Check the address, and any proxy.") from None
             raise ConnectionError(getattr(cause, "strerror", None) or type(error).__name__) from None
 
+    def _fingerprint_shown(self, url: str) -> str:
+        """Behind a proxy the certificate cannot be seen without going round it."""
+        parts = urlsplit(url)
+        if parts.hostname and not requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url)):
+            with suppress(OSError):
+                shown = ssl.get_server_certificate(
+                    (parts.hostname, parts.port or 443), timeout=self._timeout_seconds
+                )
+                return f"Its fingerprint is {tls.fingerprint(ssl.PEM_cert_to_DER_cert(shown))}. "
+        return ""
+
     def _require_success(self, reply: Reply) -> None:
+        """A 400 counts as an outage, because that is how SIMEM reports a failure of its database."""
+        if reply.status == 200:
+            return
+        reason = self._address.quotable(reply.reason())
         if reply.status in (401, 403, 407):
             raise AccessError(
-                f"{self.name} refused the request (HTTP {reply.status}). "
+                f"{self.name} refused the request ({reason}). "
                 "Check the login, if it needs one, and that no proxy or firewall blocks this machine."
             )
-        if reply.status in (400, 404, 405, 410):
-            raise InputError(f"{self.name} answered HTTP {reply.status}. Check the address and its path.")
-        if reply.status != 200:
-            raise ConnectionError(f"HTTP {reply.status}")
+        if reply.status in (404, 405, 410):
+            raise InputError(f"{self.name} answered {reason}. Check the address and its path.")
+        raise ServiceError(reason)
 
     def close(self) -> None:
         session, self._session = self._session, None

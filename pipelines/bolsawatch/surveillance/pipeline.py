@@ -1,7 +1,9 @@
 """The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task each."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, nullcontext, suppress
+from dataclasses import replace
 from datetime import date
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,17 +11,21 @@ from typing import NamedTuple
 from bolsawatch import clock
 from bolsawatch.collect import holdings, needs
 from bolsawatch.collect.fetcher import Fetcher
-from bolsawatch.errors import BolsawatchError, UsageError
+from bolsawatch.collect.history import fetch_history
+from bolsawatch.errors import BolsawatchError, InputError, UsageError
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
+from bolsawatch.sources import service_of
 from bolsawatch.surveillance import rules, watch
 from bolsawatch.warehouse import inbox, journal, publish, schema, stops
 from bolsawatch.warehouse.database import Connection, free_memory, value
 from bolsawatch.warehouse.load import load_inbox
-from bolsawatch.warehouse.load_reference import load_reference
+from bolsawatch.warehouse.load_reference import load_reference, remarks
+from bolsawatch.warehouse.load_water import load_water
 from bolsawatch.warehouse.stops import Stop
 
 ESSENTIAL_KINDS = ("ofei", "pronsin")
+_SETTLEMENT_KINDS = tuple(kind for kind in KINDS if kind not in ESSENTIAL_KINDS)
 
 _SourceFailures = Callable[[str], Sequence[BolsawatchError]]
 # Once the inputs are loaded, the other days that they bear on. They are tested in the same transaction.
@@ -30,7 +36,7 @@ class Outcome(NamedTuple):
     tested: list[date]
     revised: list[date]  # The tested days whose inputs were new.
     stops: list[Stop]  # Why each of the other days has no result.
-    refusals: Sequence[str] = ()  # Settlement files that were refused. The days went on without them.
+    refusals: Sequence[str] = ()  # Files that were refused. The days went on without them.
     warnings: Sequence[str] = ()
     failed: Mapping[str, BolsawatchError] = MappingProxyType({})  # Sources out of use, by address.
 
@@ -39,30 +45,56 @@ class _NothingToPublishError(Exception):
     """Every day was refused, so the warehouse stays exactly as it was."""
 
 
-def fetch(settings: Settings, fetcher: Fetcher, kinds: Sequence[str], days: Sequence[date]) -> None:
-    """Archive what these operating days need of these kinds of file."""
+def fetch(
+    settings: Settings,
+    fetcher: Fetcher,
+    kinds: Sequence[str],
+    days: Sequence[date],
+    *,
+    history: Sequence[date] = (),
+) -> None:
+    """Archive what these operating days need of these kinds of file.
+
+    The files of `history` days are fetched too, but no server is asked whether those in hand have changed.
+    """
     for kind in kinds:
         if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
             raise UsageError(
                 f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
                 f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
             )
+    all_days = sorted({*days, *history})
+    fetcher.begin(all_days)
     home, tested = settings.home, set(days)
-    wanted = {kind: needs.file_days(kind, days) for kind in kinds}
+    wanted = {kind: needs.fetched_days(kind, all_days) for kind in kinds}
     with publish.read(home) if publish.exists(home) else nullcontext() as connection:
         held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
     for kind in kinds:
-        fetcher.fetch(kind, wanted[kind], held[kind])
+        fetcher.fetch(kind, wanted[kind], held[kind], needs.fetched_days(kind, days) if history else None)
 
 
 def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
     """Read the fetched files into the warehouse. Returns a message for each one that was refused."""
+    fetcher.begin(days)
+    for warning in _fetch_reservoirs(fetcher, days):
+        logging.getLogger(__name__).warning("%s", warning)
     with publish.transaction(settings.home) as connection:
-        load_inbox(connection, settings.home)
-        batches = _load_history(connection, settings, fetcher, days, silent)
+        batches = load_fetched(connection, settings, fetcher, days)
         refused = stops.refused_files(connection, settings.home, batches)
     inbox.clear(settings.home, batches)
-    return [file.message for file in refused]
+    return [*(file.message for file in refused), *fetcher.undated(KINDS)]
+
+
+def load_fetched(
+    connection: Connection,
+    settings: Settings,
+    fetcher: Fetcher,
+    days: Sequence[date],
+    progress: Progress = silent,
+) -> list[str]:
+    """Load the inbox, with the history that these days need. Returns the batches to clear once published."""
+    load_inbox(connection, settings.home, progress)
+    return _load_history(connection, fetcher, days, _basis(connection, settings), progress)
 
 
 def evaluate(
@@ -79,7 +111,7 @@ def evaluate(
         basis = _basis(connection, settings)
         days = _with_more(days, more_days, connection, basis)
         outcome = _evaluate(connection, settings, days, basis, silent)
-    return _record_stops(settings, days, outcome, source_failures)
+    return _record_stops(settings, days, outcome, lambda kind, _: source_failures(kind))
 
 
 def run(
@@ -94,12 +126,13 @@ def run(
     home = settings.home
     with closing(Fetcher(settings, progress)) as fetcher:
         fetch(settings, fetcher, KINDS, sorted({*days, *look_at}))
+        water_warnings = _fetch_reservoirs(fetcher, days)
         with suppress(_NothingToPublishError):
             with publish.transaction(home) as connection:
                 load_inbox(connection, home, progress)
                 basis = _basis(connection, settings)
                 days = _with_more(days, more_days, connection, basis)
-                batches = _load_history(connection, settings, fetcher, days, progress)
+                batches = _load_history(connection, fetcher, days, basis, progress)
                 refused = stops.refused_files(connection, home, batches)
                 outcome = _evaluate(connection, settings, days, basis, progress)
                 lost = journal.first_missing(home, schema.state(connection).journal_position)
@@ -109,22 +142,52 @@ def run(
     publish.create(home)
     outcome = _record_stops(settings, days, outcome, fetcher.failures)
     said = " ".join(stop.message for stop in outcome.stops)
-    aside = [file.message for file in refused if file.kind in ESSENTIAL_KINDS] + [
-        *map(str, fetcher.failures())
+    aside = [
+        *(file.message for file in refused if file.kind not in _SETTLEMENT_KINDS),
+        *fetcher.undated(ESSENTIAL_KINDS),
+        *fetcher.warnings(),
+        *water_warnings,
     ]
     if lost:
         aside.append(f"{lost} is missing, so `rebuild` cannot work. Restore the archive from a backup.")
     return outcome._replace(
-        refusals=[file.message for file in refused if file.kind not in ESSENTIAL_KINDS],
-        warnings=[message for message in aside if message not in said],
+        refusals=[
+            *(file.message for file in refused if file.kind in _SETTLEMENT_KINDS),
+            *fetcher.undated(_SETTLEMENT_KINDS),
+            *outcome.refusals,
+        ],
+        warnings=[*(message for message in aside if message not in said), *outcome.warnings],
         failed=fetcher.failed,
     )
 
 
+def _fetch_reservoirs(fetcher: Fetcher, days: Sequence[date]) -> list[str]:
+    """They serve analysis only, so each month gets one try, and a failure is just a warning."""
+    settings, kind = fetcher.settings, "reservoirs"
+    addresses = tuple(
+        one for one in settings.sources_for(kind) if service_of(one) == "simem" and one not in fetcher.failed
+    )
+    if not addresses:
+        return []
+    home, months = settings.home, needs.file_days(kind, days)
+    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+        held = holdings.last_fetches(connection, home, kind, months, ())
+    months -= {slot.day for slot, last in held.items() if last.is_final and not last.is_refused}
+    with closing(Fetcher(replace(settings, retries=0, source_by_kind={kind: addresses}))) as apart:
+        try:
+            apart.fetch(kind, months, held)
+        except InputError as error:
+            return [f"The reservoirs' levels were not fetched. {error}"]
+    return [f"The reservoirs' levels were not fetched. {warning}" for warning in apart.warnings()]
+
+
 def _record_stops(
-    settings: Settings, days: Sequence[date], outcome: Outcome, source_failures: _SourceFailures
+    settings: Settings,
+    days: Sequence[date],
+    outcome: Outcome,
+    failures: Callable[[str, date], Sequence[BolsawatchError]],
 ) -> Outcome:
-    explained = [stops.blame_sources(stop, source_failures(stop.kind)) for stop in outcome.stops]
+    explained = [stops.blame_sources(stop, failures(stop.kind, stop.day)) for stop in outcome.stops]
     stops.record(settings.home, days, explained)
     return outcome._replace(stops=explained)
 
@@ -142,20 +205,22 @@ def _with_more(
 
 
 def _load_history(
-    connection: Connection, settings: Settings, fetcher: Fetcher, days: Sequence[date], progress: Progress
+    connection: Connection, fetcher: Fetcher, days: Sequence[date], basis: rules.Basis, progress: Progress
 ) -> list[str]:
-    """Which earlier OFEI files matter is known only once the fuel costs are loaded."""
-    cost_days = rules.cost_days(connection, days, rules.parameters_of(settings))
-    if earlier := cost_days - needs.file_days("ofei", days):
-        fetcher.fetch("ofei", earlier, holdings.last_fetches(connection, settings.home, "ofei", earlier, ()))
-    return load_inbox(connection, settings.home, progress)
+    """The last of the fetching, after which another process may have its turn at the servers."""
+    fetch_history(connection, fetcher, days, lambda some: rules.cost_reach(connection, some, basis), progress)
+    fetcher.close()
+    return load_inbox(connection, fetcher.settings.home, progress)
 
 
 def _evaluate(
     connection: Connection, settings: Settings, days: Sequence[date], basis: rules.Basis, progress: Progress
 ) -> Outcome:
     run_id = value(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.run")
-    outcome = Outcome([], [], [])
+    refusals, warnings = remarks(connection, basis.reference_file_ids)
+    outcome = Outcome(
+        [], [], [], refusals, [*warnings, *load_water(connection, settings.home, settings.reference)]
+    )
     done = 0
     for chunk in rules.in_chunks(days):
         progress("Testing", done, len(days))

@@ -6,7 +6,7 @@ task of its own. It leaves a batch here, and the next load takes it in.
 
 import json
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from bolsawatch import clock, durable
 from bolsawatch.errors import InputError
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import archive
+from bolsawatch.warehouse.database import Connection, value
 
 
 class Fetch(NamedTuple):
@@ -54,6 +55,13 @@ def batches(home: Path, kind: str = "*") -> dict[str, list[Fetch]]:
             record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
         found[path.stem] = [Fetch(**record) for record in records]
     return found
+
+
+def unloaded(connection: Connection, names: Collection[str]) -> list[str]:
+    """A batch stays in the inbox until the transaction that loaded it is published."""
+    query = "SELECT list(DISTINCT batch) FROM store.file_fetch WHERE batch IN ?"
+    done = names and value(connection, query, [[*names]])
+    return [name for name in names if name not in (done or ())]
 
 
 def clear(home: Path, loaded: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ from bolsawatch.formats.xm.lines import Parsed, RawFile
 from bolsawatch.formats.xm.readers import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
-from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows, value
+from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows
 
 # These bound memory in a replay of years.
 _BYTES_READ_AT_ONCE = 6 * 2**20
@@ -21,14 +21,10 @@ _IDENTITY = ("kind", "day", "version", "agent", "sha256")
 def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
     """Take in the waiting fetches. Returns their batches, to be cleared once this is published."""
     waiting = inbox.batches(home)
-    done = value(
-        connection, "SELECT list(DISTINCT batch) FROM store.file_fetch WHERE batch IN ?", [[*waiting]]
-    )
     fetches = [
         fetch._asdict() | fetch.slot._asdict() | {"batch": batch}
-        for batch, fetched in waiting.items()
-        if batch not in (done or ())
-        for fetch in fetched
+        for batch in inbox.unloaded(connection, waiting)
+        for fetch in waiting[batch]
     ]
     if fetches:
         _record(connection, home, fetches, progress)

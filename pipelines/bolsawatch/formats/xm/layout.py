@@ -1,10 +1,12 @@
 """XM's folder tree and file names."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
 AGENTS_FOLDER = "UsuariosK"
+UNNAMED_AGENT = "OWN"  # For a TOTALDIA that no folder ties to an agent.
 
 _SETTLEMENT = "PublicoK/SIC/COMERCIA"
 _FOLDERS = {
@@ -14,6 +16,7 @@ _FOLDERS = {
     "trsm": _SETTLEMENT,
     "tdia": _SETTLEMENT,
     "totaldia": AGENTS_FOLDER + "/{agent}/SIC/COMERCIA",
+    "reservoirs": "SIMEM/B0E933",  # Not XM's: the SIMEM source presents that dataset here.
 }
 
 # TXA is left out, as are TDIA's later versions: the procedure never uses them.
@@ -28,12 +31,13 @@ _NAMES = {
         "trsm": rf"trsm(?P<month>\d\d)\.{_ANY_VERSION}",
         "tdia": f"tdia(?:_sis)?{_DAY}(?P<version>tx1)",
         "totaldia": f"totaldia{_DAY}{_ANY_VERSION}",
+        "reservoirs": r"reservoirs(?P<month>\d\d)\.csv",
     }.items()
 }
 
 
 class Slot(NamedTuple):
-    """A place that XM fills with one file. `day` is the Monday for PRONSIN and the 1st for TRSM."""
+    """A place that XM fills with one file. `day` is the Monday for PRONSIN and the 1st for a month."""
 
     kind: str
     day: date
@@ -48,6 +52,12 @@ def months_folder(kind: str, agent: str = "") -> str:
 
 def folder(kind: str, month: date, agent: str = "") -> str:
     return f"{months_folder(kind, agent)}/{month:%Y-%m}"
+
+
+def agent_in(path: str) -> str | None:
+    """The agent whose folder a real path lies in, if it shows that."""
+    match = re.search(r"(?i)/UsuariosK/([^/]+)|/(?!PublicoK/)([^/]+)/SIC(?:/|$)", path)
+    return match and (match[1] or match[2])
 
 
 def month_of(name: str) -> date | None:
@@ -67,6 +77,19 @@ def identify(kind: str, month: date, name: str, agent: str = "") -> Slot | None:
     except ValueError:
         return None
     return Slot(kind, day, parts.get("version", "").upper(), agent)
+
+
+def named(name: str) -> tuple[str, int, int] | None:
+    """The kind, month and day that a name stands for, if it is one of XM's."""
+    for kind, pattern in _NAMES.items():
+        if kind != "reservoirs" and (match := pattern.fullmatch(name)):
+            return kind, int(match["month"]), int(match.groupdict().get("day", 1))
+    return None
+
+
+def preferred(names: Sequence[str]) -> Sequence[str]:
+    """The names of a slot that count. The procedure names PRONSIN, and PRON_SIN is rounded otherwise."""
+    return [name for name in names if not name.lower().startswith("pron_")] or names
 
 
 def monday(day: date) -> date:

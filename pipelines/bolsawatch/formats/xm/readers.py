@@ -5,6 +5,7 @@ from datetime import date
 
 import polars.selectors as cs
 
+from bolsawatch.formats.reference.reservoirs import read_fetched
 from bolsawatch.formats.xm.lines import Parsed, RawFile
 from bolsawatch.formats.xm.ofei import read_ofei
 from bolsawatch.formats.xm.pronsin import read_pronsin
@@ -17,6 +18,7 @@ READERS: dict[str, Callable[[Sequence[RawFile]], Parsed]] = {
     "trsm": read_trsm,
     "tdia": read_tdia,
     "totaldia": read_totaldia,
+    "reservoirs": read_fetched,
 }
 
 
