@@ -89,4 +89,4 @@ def file_name(name: str) -> str:
 
 def _header_text(text: str) -> str:
     """One line. `=?` is split because it opens an encoded word, which could hide a line break."""
-    return " ".join(printable(text).split()).replace("=?", "= ?")[:200]
+    return " ".join(printable(text).split()).replace("=?", "= ?")[:250]

@@ -19,8 +19,10 @@ def test_own_offers_lead_the_mail_and_stay_with_compliance_when_xms_prices_come(
     assert "REPRESA, offer: File, line: offers.csv, 2; Yours: 151.50" in body(message)
 
     tiny.ofei(DAY)
+    desk.add_row("offers", "2024-03-21,REPRESA,1")
     desk.run(DAY)
     got = desk.mailed(DAY)
+    assert "WHICH INPUTS CHANGED\nXM published the offer prices.\n\nWHERE YOUR" in body(got[COMPLIANCE])
     assert got[COMPLIANCE]["Subject"].endswith(
         "GRANDE: 24 hourly offers failed; your figures differ from XM's"
     )
@@ -28,6 +30,10 @@ def test_own_offers_lead_the_mail_and_stay_with_compliance_when_xms_prices_come(
     for address in (REGULATOR, GRANDE):
         assert "XM published the offer prices." in body(got[address])
         assert not any(word in everything(got[address]) for word in ("151.5", "offers.csv", "own_"))
+
+    tiny.ofei(DAY, usual_agents() | {"GRANDE": plant("REPRESA", 1200, 150_000)})
+    desk.run(DAY)
+    assert "differ" not in desk.mailed(DAY)[COMPLIANCE]["Subject"]  # That was said.
 
 
 def test_a_difference_is_told_once_even_on_a_day_when_nobody_was_pivotal(desk, tiny):
@@ -53,9 +59,16 @@ def test_a_rivals_costs_are_a_limit_that_asks_for_nothing_and_its_failures_come_
     tiny.control("HOLDING,parent,ZAFRA,agent,2020-01-01,")
     desk.run(DAY)
     message = desk.mailed(DAY)[COMPLIANCE]
-    assert message["Subject"].endswith("RIBERA: not pivotal; 24 offers of other companies fail")
+    assert message["Subject"].endswith("RIBERA: not pivotal; others: 24 failed")
     assert body(message).count("Other companies' fuel costs are private") == 1
     assert "Supply" not in body(message) and "parent" not in body(message).partition("LIMITS")[2].lower()
+
+
+def test_an_own_plant_that_could_not_be_tested_is_named_with_the_cure(desk, tiny):
+    desk.configure(watch=("GRANDE",))
+    tiny.units("CALDERA,CALDERA,,,")
+    desk.run(DAY)
+    assert "WERE NOT TESTED\nCALDERA. The plant's SIC code is unknown" in body(desk.mailed(DAY)[COMPLIANCE])
 
 
 def test_a_watch_that_matches_nothing_does_not_read_as_a_quiet_day(desk):

@@ -15,7 +15,7 @@ from bolsawatch.reports.letters import doubts, sections
 from bolsawatch.reports.letters.attachments import changed_hours, csv_files
 from bolsawatch.reports.letters.blocks import Block, letter, prose, table
 from bolsawatch.reports.letters.facts import Facts, read_facts
-from bolsawatch.reports.letters.heads import news_subject, title_of
+from bolsawatch.reports.letters.heads import days_text, news_subject, title_of
 from bolsawatch.reports.letters.inputs import Inputs, why
 from bolsawatch.reports.letters.news import News
 from bolsawatch.warehouse.database import Connection, Row
@@ -29,6 +29,7 @@ _GRAVEST_FIRST = (
     "no_offers",
     "none_pivotal",
 )
+_MOST_DAYS_IN_ORDER = 10  # Of more, the gravest come first and the quiet ones share a line.
 _COUNTS = ("firm_failures", "provisional_failures", "firm_passes", "provisional_passes", "untested")
 
 
@@ -43,17 +44,20 @@ class ComplianceWriter:
     def letter(self, news: Sequence[News], language: str) -> Letter:
         days = tuple(one.day for one in news)
         facts, is_digest = self._facts(days), len(days) > 1
+        differing = {one.day for one in news if one.has_new_differences}
+        facts = facts._replace(differences=[r for r in facts.differences if r["operating_day"] in differing])
         market, ours = _total(facts.summaries), _total(facts.own_summaries) if facts.own_summaries else None
         failures = partial(doubts.failures, facts, language=language, has_days=is_digest)
         blocks = [
             why(news, self._inputs, language, is_compliance=True),
             doubts.differences(facts, language, has_days=is_digest),
-            _day_by_day(facts, language) if is_digest else Block(),
             sections.changed(news, language, is_compliance=True, own=facts.own_names),
             *failures(is_own=True),
-            doubts.own_figures(facts, language, has_days=is_digest),
+            doubts.own_untested(facts, language),
             self._next_offer(news, language),
+            _day_by_day(facts, language) if is_digest else Block(),
             *failures(is_own=False),
+            doubts.own_figures(facts, language, has_days=is_digest),
             Block() if is_digest else sections.pivotal(facts.pivotal, language),
             doubts.gaps(facts, language),
             doubts.limits(facts, language),
@@ -72,8 +76,11 @@ class ComplianceWriter:
     def _files(self, news: Sequence[News], facts: Facts, language: str) -> dict[str, bytes]:
         tables = {"changes": changed_hours(news), "differences": facts.differences}
         if news[1:]:
-            failures = [*facts.own_failures, *facts.other_failures]
-            return csv_files(news, {"day_summary": facts.summaries, "failures": failures} | tables)
+            tables |= {
+                "failures": [*facts.own_failures, *facts.other_failures],
+                "own_figures": facts.own_figures,
+            }
+            return csv_files(news, {"day_summary": facts.summaries} | tables)
         data = self._day_data(news[0].day)
         page = {f"{data.day}-report-{language}.html": daily_html(data, language).encode()}
         return page | csv_files(news, {"conduct": data.rows("conduct")} | tables)
@@ -113,7 +120,7 @@ def _lead(market: Row, ours: Row | None, facts: Facts, language: str) -> list[st
     if not facts.watch:
         return [whole]
     first = own.sentence(ours, language) if ours else own.unknown_text(facts.watch, language)
-    return [first, phrase("mail.report.market", language, finding=whole)]
+    return [first, phrase("mail.report.market", language, finding=whole[0].lower() + whole[1:])]
 
 
 def _over_days(market: Row, facts: Facts, language: str) -> str:
@@ -132,12 +139,15 @@ def _day_by_day(facts: Facts, language: str) -> Block:
     ours = {
         row["operating_day"]: own.headline(row, language).rpartition(": ")[2] for row in facts.own_summaries
     }
-    rows = [
-        [
-            str(row["operating_day"]),
-            *([ours.get(row["operating_day"], NOTHING)] if ours else []),
-            _finding(row, language),
-        ]
-        for row in facts.summaries
-    ]
-    return table("days", ["day", *(["own"] if ours else []), "market"], rows, [], language, 3)
+    shown, notes = facts.summaries, []
+    if len(shown) > _MOST_DAYS_IN_ORDER:
+        quiet = [row["operating_day"] for row in shown if not row["pivotal_hours"]]
+        notes = [phrase("mail.note.quiet_days", language, days=days_text(quiet, language))] if quiet else []
+        shown = [row for row in shown if row["pivotal_hours"]]
+        shown.sort(key=lambda row: _GRAVEST_FIRST.index(row["finding"]))
+    rows = []
+    for row in shown:
+        day = row["operating_day"]
+        rows.append([str(day), *([ours.get(day, NOTHING)] if ours else []), _finding(row, language)])
+    columns = ["day", *(["own"] if ours else []), "market"]
+    return table("days", columns, rows, notes, language, 3) if rows else prose("days", notes, language)

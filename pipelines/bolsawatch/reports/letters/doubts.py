@@ -1,8 +1,10 @@
 """The sections that only compliance sees: provisional verdicts, its own figures, and what the inputs lack."""
 
+from collections import defaultdict
+
 from bolsawatch.reports.kit import own
 from bolsawatch.reports.kit.formatting import exact
-from bolsawatch.reports.kit.phrases import phrase
+from bolsawatch.reports.kit.phrases import listed, phrase
 from bolsawatch.reports.kit.wording import notice_text, reason_text
 from bolsawatch.reports.letters import sections
 from bolsawatch.reports.letters.blocks import Block, prose, table
@@ -28,7 +30,26 @@ def failures(facts: Facts, *, is_own: bool, language: str, has_days: bool) -> li
     ]
 
 
+def own_untested(facts: Facts, language: str) -> Block:
+    """Silence about one of the operator's plants would read as a pass."""
+    by_reason: dict[str, dict[str, None]] = defaultdict(dict)
+    for row in facts.own_untested:
+        codes = [code for code in row["reason"].split(",") if (code, True) not in facts.limited_reasons]
+        by_reason[reason_text(",".join(codes), language)][row["resource"]] = None
+    return prose(
+        "own_untested",
+        (f"{listed(names, language)}. {why}".strip() for why, names in by_reason.items()),
+        language,
+    )
+
+
 def own_figures(facts: Facts, language: str, *, has_days: bool) -> Block:
+    if has_days:
+        return prose(
+            "own_figures",
+            [phrase("mail.note.own_figures_attached", language)] * bool(facts.own_figures),
+            language,
+        )
     rows = [
         [*_cited(row, language, has_days), exact(row["own_cop_kwh"], language, 2)]
         for row in facts.own_figures

@@ -18,6 +18,7 @@ class Facts(NamedTuple):
     own_names: set[str]  # The operator's companies and their resources.
     own_failures: list[Row]  # Firm and provisional.
     other_failures: list[Row]
+    own_untested: list[Row]
     pivotal: list[Row]
     own_figures: list[Row]  # Those that stood in for a resource that was tested.
     differences: list[Row]  # Between the operator's figures and XM's.
@@ -33,8 +34,11 @@ def read_facts(connection: Connection, days: Collection[date]) -> Facts:
     watched = view("watched", "resource")
     own = {(row["operating_day"], row["resource"]) for row in watched}
     failures = view("conduct", "resource, configuration, hour", "verdict = 'fail'")
-    tested = view("conduct", "resource", "verdict IN ('pass', 'fail')", "DISTINCT operating_day, resource")
-    resources = {(row["operating_day"], row["resource"]) for row in tested}
+    plants = view(
+        "conduct", "resource", "verdict <> 'no_offer'", "DISTINCT operating_day, resource, verdict, reason"
+    )
+    resources = {(r["operating_day"], r["resource"]) for r in plants if r["verdict"] in ("pass", "fail")}
+    untested = [row for row in plants if row["verdict"] not in ("pass", "fail")]
     figures = view("own_figure", "resource, configuration, figure")
     limited = connection.execute("SELECT code, is_own FROM meta.reason_limit").fetchall()
     return Facts(
@@ -44,6 +48,7 @@ def read_facts(connection: Connection, days: Collection[date]) -> Facts:
         own_names={row[name] for row in watched for name in ("entity", "resource")},
         own_failures=[row for row in failures if (row["operating_day"], row["resource"]) in own],
         other_failures=[row for row in failures if (row["operating_day"], row["resource"]) not in own],
+        own_untested=[row for row in untested if (row["operating_day"], row["resource"]) in own],
         pivotal=view("ior", "level, entity, hour", "is_pivotal"),
         own_figures=[r for r in figures if r["is_used"] and (r["operating_day"], r["resource"]) in resources],
         differences=[row for row in figures if not row["is_used"]],

@@ -1,7 +1,7 @@
 """Which inputs changed between two revisions, in words."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from bolsawatch.reports.kit.phrases import entry, phrase
@@ -12,7 +12,7 @@ from bolsawatch.warehouse.database import Connection
 
 Inputs = Mapping[tuple[date, int], Sequence[Change]]  # By day, and the revision compared with its newest.
 
-_PRIVATE = ("offers", "costs")
+_REPLACED_BY = {"offers": {"ofei"}, "costs": {"totaldia", "tdia"}}  # The operator's own, which are private.
 _MOST_NAMED = 6
 
 
@@ -33,16 +33,30 @@ def why(news: Sequence[News], inputs: Inputs, language: str, *, is_compliance: b
     """Only compliance is told the files and rows, which can name another company."""
     named: dict[str, dict[str, None]] = defaultdict(dict)
     for one in news:
-        for change in inputs[one.day, one.since.number] if one.since else ():
-            kind = "prices" if change.kind == "ofei" and brings_prices(one) else change.kind
-            named[kind] |= dict.fromkeys(filter(None, change.rows or [change.file_name]))
+        for kind, items in _causes(one, inputs[one.day, one.since.number] if one.since else ()):
+            named[kind] |= dict.fromkeys(items)
     sentences = [
         phrase(f"mail.input.{kind}", language)
         + (_naming(list(named[kind]), language) if is_compliance else ".")
         for kind in entry("mail.input")
-        if kind in named and (is_compliance or kind not in _PRIVATE)
+        if kind in named and (is_compliance or kind not in _REPLACED_BY)
     ]
     return prose("inputs", sentences, language)
+
+
+def _causes(news: News, changes: Sequence[Change]) -> Iterator[tuple[str, list[str]]]:
+    """Each kind of input, with its changed rows or else its file."""
+    kinds = {change.kind for change in changes}
+    for change in changes:
+        items = list(change.rows or [change.file_name])
+        if kinds & _REPLACED_BY.get(
+            change.kind, set()
+        ):  # A row that XM's figure put out of use did not change.
+            items = [item for item in items if not item.startswith("−")]
+        if change.kind == "ofei" and brings_prices(news):
+            yield "prices", []
+        elif items:
+            yield change.kind, items
 
 
 def _naming(items: Sequence[str], language: str) -> str:

@@ -16,6 +16,7 @@ class News(NamedTuple):
     now: Revision
     since: Revision | None  # The one before the inputs that made this news, if there was one.
     changes: list[Change]
+    has_new_differences: bool  # Between the operator's figures and XM's.
     corrects: Message | None
 
 
@@ -42,7 +43,8 @@ def news_for(
     changed = changes(standing_of(recipient, before), standing_of(recipient, now)) if before else []
     # Inputs that came between the two without changing anything for this recipient are not the cause.
     is_same = last and (before is None or standing_of(recipient, last) == standing_of(recipient, before))
-    return News(day, now, last if is_same else before, changed, corrects)
+    differs = not (corrects and before and now.differences <= before.differences)
+    return News(day, now, last if is_same else before, changed, differs and bool(now.differences), corrects)
 
 
 def is_news(recipient: Recipient, day: date, known: int | None, revisions: Revisions) -> bool:

@@ -15,7 +15,7 @@ from bolsawatch.reports.kit.formatting import (
 from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.letters.blocks import Block, table
 from bolsawatch.reports.letters.news import News
-from bolsawatch.reports.letters.standing import Change, Revision, gravest_first
+from bolsawatch.reports.letters.standing import GRAVE, Change, Revision, gravest_first
 from bolsawatch.warehouse.database import Row
 
 _COSTS = ("csc", "ctc", "com", "ocv", "pref")
@@ -23,7 +23,7 @@ _AT_MOST = "≤\u00a0"
 
 
 def changed(news: Sequence[News], language: str, *, is_compliance: bool, own: Collection[str] = ()) -> Block:
-    """One day's changes have their hours. Those of several days are counted."""
+    """A failure or a pivotal entity has a row to itself; other changes share one. Days' hours are counted."""
 
     def state(word: str | None, other: str | None, unseen: str) -> str:
         if "pivotal" in (word, other):
@@ -32,19 +32,17 @@ def changed(news: Sequence[News], language: str, *, is_compliance: bool, own: Co
             return phrase(f"mail.change.{'not_tested' if is_compliance else unseen}", language)
         return phrase(f"common.verdict.{word}", language)
 
-    alike: dict[Change, list[int]] = defaultdict(list)
-    for one in news:
-        for change in one.changes:
-            alike[change._replace(hours=()) if news[1:] else change] += change.hours
-    rows = [
-        [
-            offer_name({"resource": change.name, "configuration": change.configuration}, language),
-            hours_text(change.hours) or number(len(alike[change]), language),
-            state(change.was, change.now, "not_reported"),
-            state(change.now, change.was, "withdrawn"),
-        ]
-        for change in sorted(alike, key=lambda change: (change.name not in own, *gravest_first(change)))
-    ]
+    alike: dict[tuple[str, str | None, str | None], list[Change]] = defaultdict(list)
+    every = [change for one in news for change in one.changes]
+    for change in sorted(every, key=lambda change: (change.name not in own, *gravest_first(change))):
+        name = offer_name({"resource": change.name, "configuration": change.configuration}, language)
+        alike[name if {change.was, change.now} & set(GRAVE) else "", change.was, change.now].append(change)
+    rows = []
+    for (name, was, now), group in alike.items():
+        names, hours = sorted({c.name for c in group}), [hour for c in group for hour in c.hours]
+        several = phrase("mail.resources", language, n=len(names)) if names[2:] else ", ".join(names)
+        when = number(len(hours), language) if news[1:] else hours_text(hours)
+        rows.append([name or several, when, state(was, now, "not_reported"), state(now, was, "withdrawn")])
     notes = [phrase("mail.note.changes", language, n=len(news), revision=news[0].now.number)]
     columns = ["name", "hours_in_all" if news[1:] else "hours", "was", "now"]
     return table("changes", columns, rows, notes, language, 4)

@@ -11,6 +11,7 @@ from bolsawatch.warehouse.database import Connection
 
 Entity = tuple[str, str]  # Level and name.
 OfferHour = tuple[str, int | None, int]  # Resource, configuration and hour.
+GRAVE = ("fail", "provisional_fail", "pivotal")  # The states whose changes matter most, in order.
 DIFFERENCES = ("own_offer_differs", "own_cost_differs")  # Notices that are news even if no verdict moved.
 
 
@@ -153,7 +154,6 @@ def changes(before: Standing, after: Standing) -> list[Change]:
 
 
 def gravest_first(change: Change) -> tuple[object, ...]:
-    """Those that touch a firm failure, then a provisional one, then who is pivotal."""
     states = (change.was, change.now)
-    ranks = (state not in states for state in ("fail", "provisional_fail", "pivotal"))
+    ranks = (state not in states for state in GRAVE)
     return (*ranks, change.name, change.configuration or 0, change.hours)
