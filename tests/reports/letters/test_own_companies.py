@@ -2,8 +2,10 @@
 
 from datetime import date
 
+from bolsawatch.reports.kit.phrases import phrase
+from bolsawatch.surveillance.outlook import next_offer
 from tests.mail.office import COMPLIANCE, GRANDE, REGULATOR, attached, body, everything
-from tests.tiny import DAY, plant, usual_agents
+from tests.tiny import DAY, back, plant, usual_agents
 
 UNPRICED = {agent: [row for row in rows if ", P," not in row] for agent, rows in usual_agents().items()}
 
@@ -19,7 +21,7 @@ def test_own_offers_lead_the_mail_and_stay_with_compliance_when_xms_prices_come(
     assert "REPRESA, offer: File, line: offers.csv, 2; Yours: 151.50" in body(message)
 
     tiny.ofei(DAY)
-    desk.add_row("offers", "2024-03-21,REPRESA,1")
+    desk.add_row("offers", "2024-03-21,REPRESA,160")
     desk.run(DAY)
     got = desk.mailed(DAY)
     assert "WHICH INPUTS CHANGED\nXM published the offer prices.\n\nWHERE YOUR" in body(got[COMPLIANCE])
@@ -71,6 +73,20 @@ def test_an_own_plant_that_could_not_be_tested_is_named_with_the_cure(desk, tiny
     assert "WERE NOT TESTED\nCALDERA. The plant's SIC code is unknown" in body(desk.mailed(DAY)[COMPLIANCE])
 
 
+def test_the_next_offer_is_for_compliance_alone(desk, tiny):
+    desk.configure(watch=("GRANDE",))
+    tiny.table(
+        "offers", "operating_day,resource,offer_cop_kwh", *(f"{back(-n)},REPRESA,777.77" for n in (1, 2, 3))
+    )
+    desk.run(DAY)
+    assert not next_offer.prepare(desk.settings, DAY)
+    got = desk.mailed(DAY)
+    assert phrase("outlook.title", "en").upper() in body(got[COMPLIANCE]) and "777.77" in body(
+        got[COMPLIANCE]
+    )
+    assert not any("777.77" in everything(got[address]) for address in (REGULATOR, GRANDE))
+
+
 def test_a_watch_that_matches_nothing_does_not_read_as_a_quiet_day(desk):
     desk.run(DAY)
     desk.configure(watch=("GRANDES",))
@@ -79,7 +95,7 @@ def test_a_watch_that_matches_nothing_does_not_read_as_a_quiet_day(desk):
 
 
 def test_a_forgotten_cro1_is_said_and_a_failure_that_needs_none_is_reported(desk, tiny):
-    tiny.table("cro1", "month,cro1_cop_kwh,published_on", "2024-02,1500,2024-02-01")
+    tiny.table("cro1", "month,cro1_cop_kwh,published_on", "2024-02,120,2024-02-01")
     tiny.ofei(DAY, usual_agents() | {"GRANDE": plant("REPRESA", 1200, 150_000)})
     desk.run(DAY)
     got = desk.mailed(DAY)

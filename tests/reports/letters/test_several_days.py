@@ -97,6 +97,19 @@ def test_an_undelivered_message_is_written_again_whole_when_one_of_its_days_chan
     assert "Correction" not in message["Subject"]
 
 
+def test_mail_that_piled_up_while_the_server_was_down_is_joined(desk, tiny):
+    tiny.complete(back(-1))
+    run_days(desk, tiny)
+    desk.run(back(-1))
+    desk.server.login_reply = "454 4.7.0 Later"
+    for day in DAYS:
+        assert not desk.notify(day).cancelled
+    desk.server.login_reply = None
+    desk.notify(back(-1))
+    assert [subject[13:19] for subject in subjects(desk, COMPLIANCE)] == ["3 days", "2024-0"]
+    assert [subject[13:19] for subject in subjects(desk, REGULATOR)] == ["4 days"]
+
+
 def test_a_figure_that_moves_does_not_free_held_mail_but_a_retry_sends_the_newest(desk, tiny):
     desk.run(DAY)
     desk.server.message_reply = "554 5.2.252 SendAsDenied"

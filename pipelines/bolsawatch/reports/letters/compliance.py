@@ -18,6 +18,7 @@ from bolsawatch.reports.letters.facts import Facts, read_facts
 from bolsawatch.reports.letters.heads import days_text, news_subject, title_of
 from bolsawatch.reports.letters.inputs import Inputs, why
 from bolsawatch.reports.letters.news import News
+from bolsawatch.reports.outlook import section
 from bolsawatch.warehouse.database import Connection, Row
 
 _GRAVEST_FIRST = (
@@ -86,7 +87,11 @@ class ComplianceWriter:
         return page | csv_files(news, {"conduct": data.rows("conduct")} | tables)
 
     def _next_offer(self, news: Sequence[News], language: str) -> Block:
-        return Block()
+        """Only in the newest day's first report: at any other time, that offer has been made."""
+        is_current = news[0].day == self._newest_day and not news[0].corrects
+        if not (found := is_current and section.mail_block(self._home, news[0].day, language)):
+            return Block()
+        return Block(found.heading, found.paragraphs, found.columns, found.rows, 2, opening=found.lead)
 
 
 def _total(summaries: Sequence[Row]) -> Row:

@@ -21,12 +21,13 @@ from bolsawatch.reports.letters.standing import Revisions
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.database import Connection
 
+_MOST_QUEUED = 2
 _STOPS_TOLD = """SELECT operating_day, revision FROM outbox_day
     SEMI JOIN (FROM outbox WHERE kind = 'stopped' AND status <> 'cancelled') USING (message_number)"""
 
 
 class Plan:
-    """Starts from the undelivered messages. The `add_` methods say what is wanted, and `finish` writes it.
+    """The `add_` methods say what is wanted. `finish` writes it, and reviews the undelivered messages.
 
     A recipient gets one message for all days. Compliance alone gets the latest day's report apart from it.
     """
@@ -56,8 +57,6 @@ class Plan:
         self._revised: set[date] = set()
         self._owed: dict[Identity, set[date]] = defaultdict(set)  # The days of a cancelled message.
         self._stopped: set[date] = set()
-        for message in tray.undelivered:
-            self._review(message)
 
     def add_days(self, days: Collection[date]) -> None:
         """Each day's result for all who have not had it, and why it was stopped if it was."""
@@ -106,6 +105,9 @@ class Plan:
                 self._tray.add(kind, [topic], _addressee(recipient), write(recipient.language or "en"))
 
     def finish(self) -> None:
+        piled = self._piled_up()
+        for message in self._tray.undelivered:
+            self._review(message, message.message_number in piled)
         self._write_results()
         reasons = {self._stop(day): self._reasons(day) for day in sorted(self._stopped - self._waiting)}
         for recipient in self._compliance():
@@ -113,7 +115,17 @@ class Plan:
                 letter = plain.stopped("stopped", untold, recipient.language or "en")
                 self._tray.add("stopped", list(untold), _addressee(recipient), letter)
 
-    def _review(self, message: Message) -> None:
+    def _piled_up(self) -> set[int]:
+        """The messages that would flood a recipient once the mail server is back."""
+        piles = defaultdict(list)
+        latest = max(self._asked, default=date.min)
+        for message in self._tray.undelivered:
+            is_unseen = not (message.is_held or message.may_have_arrived)
+            if is_unseen and message.kind != "crashed" and (message.operating_day or latest) < latest:
+                piles[_identity(message), message.kind == "stopped"].append(message.message_number)
+        return {number for pile in piles.values() if len(pile) > _MOST_QUEUED for number in pile}
+
+    def _review(self, message: Message, is_piled_up: bool) -> None:
         recipient = self._recipients.get(_identity(message))
         days = {topic.day for topic in message.topics if topic.day}
         if recipient is None:
@@ -121,6 +133,9 @@ class Plan:
         elif message.kind == "stopped" and any(self._stop(day) not in message.topics for day in days):
             self._tray.cancel(message, "The day is no longer stopped for this reason.")
             self._stopped |= days & self._stops.keys()
+        elif is_piled_up:
+            self._tray.cancel(message, "It was joined with other days' mail that had not gone out.")
+            (self._stopped if message.kind == "stopped" else self._owed[identity_of(recipient)]).update(days)
         elif day := self._outdated_day(message, recipient):
             self._tray.cancel(message, f"Revision {self._newest[day]} of {day} came before it was sent.")
             if message.kind != "crashed":

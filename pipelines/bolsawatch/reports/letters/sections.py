@@ -15,7 +15,7 @@ from bolsawatch.reports.kit.formatting import (
 from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.letters.blocks import Block, table
 from bolsawatch.reports.letters.news import News
-from bolsawatch.reports.letters.standing import GRAVE, Change, Revision, gravest_first
+from bolsawatch.reports.letters.standing import Change, Revision, gravest_first
 from bolsawatch.warehouse.database import Row
 
 _COSTS = ("csc", "ctc", "com", "ocv", "pref")
@@ -34,9 +34,9 @@ def changed(news: Sequence[News], language: str, *, is_compliance: bool, own: Co
 
     alike: dict[tuple[str, str | None, str | None], list[Change]] = defaultdict(list)
     every = [change for one in news for change in one.changes]
-    for change in sorted(every, key=lambda change: (change.name not in own, *gravest_first(change))):
+    for change in sorted(every, key=lambda c: (not c.is_grave, c.name not in own, *gravest_first(c))):
         name = offer_name({"resource": change.name, "configuration": change.configuration}, language)
-        alike[name if {change.was, change.now} & set(GRAVE) else "", change.was, change.now].append(change)
+        alike[name if change.is_grave else "", change.was, change.now].append(change)
     rows = []
     for (name, was, now), group in alike.items():
         names, hours = sorted({c.name for c in group}), [hour for c in group for hour in c.hours]
@@ -101,7 +101,7 @@ def non_thermal(terms: Sequence[Row], language: str) -> Block:
         mean, cro1, pref, ceiling = (
             number(row[f"{name}_cop_kwh"], language, 2) for name in ("mean_price", "cro1", "pref", "ceiling")
         )
-        is_sure = row["pref_cop_kwh"] is not None and not row["is_provisional"]
+        is_sure = row["basis"] == "average" or (not row["is_provisional"] and row["basis"])
         return [mean, cro1, pref] if is_sure else [mean, NOTHING, f"{_AT_MOST}{ceiling}"]
 
     rows = [[str(row["hour"]), *cells(row)] for row in terms]

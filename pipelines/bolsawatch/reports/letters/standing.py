@@ -11,7 +11,7 @@ from bolsawatch.warehouse.database import Connection
 
 Entity = tuple[str, str]  # Level and name.
 OfferHour = tuple[str, int | None, int]  # Resource, configuration and hour.
-GRAVE = ("fail", "provisional_fail", "pivotal")  # The states whose changes matter most, in order.
+_GRAVE = ("fail", "provisional_fail", "pivotal")  # The states whose changes matter most, in order.
 DIFFERENCES = ("own_offer_differs", "own_cost_differs")  # Notices that are news even if no verdict moved.
 
 
@@ -42,6 +42,10 @@ class Change(NamedTuple):
     hours: tuple[int, ...]
     was: str | None
     now: str | None
+
+    @property
+    def is_grave(self) -> bool:
+        return self.was in _GRAVE or self.now in _GRAVE
 
 
 class Revisions:
@@ -155,5 +159,5 @@ def changes(before: Standing, after: Standing) -> list[Change]:
 
 def gravest_first(change: Change) -> tuple[object, ...]:
     states = (change.was, change.now)
-    ranks = (state not in states for state in GRAVE)
+    ranks = (state not in states for state in _GRAVE)
     return (*ranks, change.name, change.configuration or 0, change.hours)
