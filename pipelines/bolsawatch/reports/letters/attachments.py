@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 
 from bolsawatch.reports.kit.csv_text import csv_bytes
+from bolsawatch.reports.kit.formatting import runs
 from bolsawatch.reports.letters.news import News
 from bolsawatch.warehouse.database import Row
 
@@ -29,10 +30,14 @@ def csv_files(news: Sequence[News], tables: Mapping[str, Sequence[Row]]) -> dict
 
 
 def changed_hours(news: Sequence[News]) -> list[Row]:
-    return [
-        {"name": c.name, "configuration": c.configuration, "hour": hour, "was": c.was, "now": c.now}
-        | {"operating_day": one.day}
-        for one in news
-        for c in one.changes
-        for hour in c.hours
-    ]
+    """A row for each hour of one day. Several days have one for each stretch, to keep years small."""
+    rows = []
+    for one in news:
+        for change in one.changes:
+            spans: list[Row] = [{"hour": hour} for hour in change.hours]
+            if news[1:]:
+                spans = [{"first_hour": first, "last_hour": last} for first, last in runs(change.hours)]
+            what = {"name": change.name, "configuration": change.configuration}
+            states = {"was": change.was, "now": change.now, "operating_day": one.day}
+            rows += [what | span | states for span in spans]
+    return rows
