@@ -26,15 +26,21 @@ WITH judged_day AS (
     WHERE readings >= 2 AND NOT list_contains(whole_offer_days, operating_day)
 ), day_without_comparison AS (
     FROM judged_day ANTI JOIN (FROM recent_ofei SEMI JOIN recent_price USING (file_id)) USING (operating_day)
+), may_be_a_unit AS (
+    -- Its price may be under the name of a plant whose units are in no table.
+    FROM declaration SEMI JOIN (FROM plant_without_units WHERE is_priced) USING (operating_day, agent)
+    WHERE is_stray_unit
 ), usually_priced AS (
     SELECT operating_day, resource FROM lost_price
     UNION
-    -- With no priced OFEI to compare with: the plants that declare a fuel, and those that we know to
-    -- be centrally dispatched.
-    SELECT operating_day, resource FROM declaration SEMI JOIN day_without_comparison USING (operating_day)
-    WHERE type = 'C' OR (operating_day, resource_key) IN (
-        SELECT operating_day, resource_key FROM day_without_comparison, plant_table
-        WHERE kind = 'built_in' AND operating_day BETWEEN valid_from AND valid_to)
+    -- With no priced OFEI to compare with: the plants that declare a fuel, and the large ones. Solar and
+    -- run-of-river plants of up to 70 MW have been seen without a price, so the limit is well above that.
+    SELECT operating_day, resource FROM thermal SEMI JOIN day_without_comparison USING (operating_day)
+    UNION
+    SELECT operating_day, resource
+    FROM supply SEMI JOIN day_without_comparison USING (operating_day)
+    ANTI JOIN may_be_a_unit USING (operating_day, resource)
+    GROUP BY operating_day, resource HAVING sum(list_min(mw)) >= 100
 ), xm_offer AS (
     FROM offer WHERE source = 'ofei'
 ), lacking AS (

@@ -55,6 +55,7 @@ def test_a_range_matches_and_verifies(case, tmp_path):
     assert outcome.tested == days
     assert not any(stop.is_refusal for stop in outcome.stops)
     assert_case(case, tmp_path)
+    assert "missing_offer_price" not in api.view("notice", home=tmp_path)["code"]
     assert [(one.day, one.differences) for one in verify(tmp_path, None)] == [(day, {}) for day in days]
 
 
@@ -90,4 +91,4 @@ def test_the_real_day_of_2019_runs_from_a_plain_folder(tmp_path):
         59,
         59 * 24,
     )
-    assert "plant_without_units" not in api.view("notice", home=tmp_path)["code"]
+    assert not {"plant_without_units", "missing_offer_price"} & set(api.view("notice", home=tmp_path)["code"])

@@ -25,13 +25,17 @@ def test_a_price_of_the_week_before_is_awaited_until_the_day_is_declared_whole(t
     assert tiny.rows("SELECT finding, is_open FROM day_summary") == [("no_offers", False)]
 
 
-def test_with_no_priced_week_thermal_and_centrally_dispatched_plants_are_awaited(tiny):
-    tiny.ofei(agents=grande(plant("CALDERA", 200, None, "GAS"), plant("GUAVIO1", 1000), plant("MENOR", 5)))
+def test_with_no_priced_week_thermal_and_large_plants_are_awaited(tiny):
+    small = plant("FILO", 99) + plant("SOLAR", [0] * 6 + [300] * 12 + [0] * 6)
+    agents = grande(plant("CALDERA", 50, None, "GAS"), plant("REPRESA", 1000), small)
+    tiny.ofei(agents=agents | {"PEÑA S.A.": ["CASCADA , P,  90000", *plant("CAIDA1", 400)]})
     tiny.offers(f"{DAY},CALDERA,,240")
     tiny.run()
     assert dict(tiny.rows(VERDICTS, DAY)) == {
         "CALDERA": "fail",
-        "GUAVIO": "awaiting_prices",
-        "MENOR": "no_offer",
+        "REPRESA": "awaiting_prices",
+        "FILO": "no_offer",
+        "SOLAR": "no_offer",
     }
     assert tiny.verdict("CALDERA") == ("fail", 230, True, "own_offer")
+    assert ("missing_offer_price", "CALDERA, REPRESA", None) in tiny.notices()

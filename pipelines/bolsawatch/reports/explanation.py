@@ -243,6 +243,7 @@ def _thermal_pref(day: _Day, pref: Row) -> Iterator[str]:
             if peer["basis"] in ("own_cost", "earlier_cost"):
                 lines += [_term(day, peer, cost, f"{cost.upper()} of {peer['resource']}") for cost in _FUEL]
     suffix = f" of {pref['resource']}" if pref["cost_day"] else ""
+    suffix += f", mean of {pref['peer_count']}" if pref["peer_count"] else ""
     lines += [_term(day, pref, cost, cost.upper() + suffix) for cost in _FUEL]
     lines += [_term(day, pref, "com", f"COM ({pref['com_code']})"), _term(day, pref, "ocv", "OCV")]
     yield table(["term", "value", "day", "source"], [*lines, ["PREF", pref["pref_cop_kwh"], "", ""]], "  ")
