@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from bolsawatch.cli.options import Day, Home, To, chosen_days
-from bolsawatch.cli.printing import say
+from bolsawatch.cli.printing import progress_bar, say
 from bolsawatch.settings import load_settings
 
 app = typer.Typer()
@@ -43,18 +43,20 @@ def export(
     ] = None,
     every_view: Annotated[bool, typer.Option("--all", help="Export every public view.")] = False,
     out: Annotated[Path | None, typer.Option(help="Folder to write to. Default: HOME/exports.")] = None,
-    file_format: Annotated[Literal["parquet", "csv"], typer.Option("--format")] = "parquet",
+    file_format: Annotated[Literal["parquet", "csv", "xlsx"], typer.Option("--format")] = "parquet",
     day: Day = None,
     to: To = None,
     home: Home = None,
 ) -> None:
-    """Write public views as Parquet or CSV. Without --day, for every day."""
+    """Write public views as Parquet, CSV or xlsx. Without --day, for every day."""
     from bolsawatch.reports.export import export_views
 
     folder = load_settings(home).home
     names = None if every_view else views or _USUAL_VIEWS
     days = chosen_days(day, to) if day or to else None
-    for path in export_views(folder, names, days, out or folder / "exports", file_format):
+    with progress_bar(is_wanted=file_format == "xlsx") as progress:
+        paths = export_views(folder, names, days, out or folder / "exports", file_format, progress)
+    for path in paths:
         say(path)
 
 

@@ -11,14 +11,14 @@ import duckdb
 from bolsawatch.errors import InputError
 from bolsawatch.names import exact_name
 from bolsawatch.warehouse import dictionary, publish
-from bolsawatch.warehouse.database import Connection, Parameters, frame
+from bolsawatch.warehouse.database import Connection, Parameters, frame, literal
 
 if TYPE_CHECKING:
     import polars as pl
 
 # MULTI is a PIVOT. This is only for a clear message: the connection itself refuses any change.
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
-_DAY_COLUMNS = ("operating_day", "price_day", "cost_day", "file_day")
+_DAY_COLUMNS = ("operating_day", "price_day", "cost_day", "file_day", "month")
 
 
 @contextmanager
@@ -42,11 +42,18 @@ def view_names(connection: Connection, typed: Sequence[str] | None = None) -> li
     return known if typed is None else [exact_name(name, known, "view") for name in typed]
 
 
-def view_frame(connection: Connection, name: str, days: Sequence[date] | None) -> "pl.DataFrame":
-    """A public view in a stable order. `days` limits it, if it has a day."""
+def view_query(connection: Connection, name: str, days: Sequence[date] | None) -> str:
+    """The query for a public view in a stable order. `days` limits it, if it has a day."""
     (view,) = view_names(connection, [name])
     columns = connection.sql(f"FROM {view}").columns
     dated = next((column for column in _DAY_COLUMNS if column in columns), None)
     if days is None or dated is None:
-        return frame(connection, f"FROM {view} ORDER BY ALL")
-    return frame(connection, f"FROM {view} WHERE {dated} BETWEEN ? AND ? ORDER BY ALL", [days[0], days[-1]])
+        return f"FROM {view} ORDER BY ALL"
+    first = days[0].replace(day=1) if dated == "month" else days[0]
+    return (
+        f"FROM {view} WHERE {dated} BETWEEN DATE {literal(first)} AND DATE {literal(days[-1])} ORDER BY ALL"
+    )
+
+
+def view_frame(connection: Connection, name: str, days: Sequence[date] | None) -> "pl.DataFrame":
+    return frame(connection, view_query(connection, name, days))
