@@ -14,16 +14,17 @@ WITH wanted AS (
     WHERE operating_day >= getvariable('first_day')
         AND (entity IN (FROM chosen) OR resource IN (SELECT resource FROM draft) OR NOT EXISTS (FROM chosen))
 ), listed AS (
-    SELECT ofei_day, resource, bool_or(type <> 'D') AS is_dispatched
+    -- The public OFEI has no prices until the month closes, so those with prices tell who never offers one.
+    SELECT
+        ofei_day AS listed_on, resource,
+        max(if(bool_or(type <> 'D'), ofei_day, '-infinity')) OVER (PARTITION BY resource ORDER BY ofei_day) AS dispatched_on
     FROM declaration JOIN day USING (operating_day)
     WHERE ofei_day IN (SELECT offer_day FROM ofei_offer) AND resource IN (SELECT resource FROM wanted)
-    GROUP BY ALL
+    GROUP BY ofei_day, resource
 ), minor AS (
-    -- The public OFEI has no prices until the month closes, so those with prices tell who never offers one.
-    SELECT operating_day, resource
-    FROM wanted JOIN listed USING (resource)
-    WHERE listed.ofei_day BETWEEN operating_day - getvariable('history_days') AND wanted.ofei_day
-    GROUP BY ALL HAVING NOT bool_or(is_dispatched)
+    SELECT operating_day, wanted.resource, operating_day - getvariable('history_days') AS since
+    FROM wanted ASOF JOIN listed ON listed.resource = wanted.resource AND listed_on <= ofei_day
+    WHERE dispatched_on < since AND since <= listed_on
 )
 SELECT operating_day, resource
 FROM wanted ANTI JOIN (
@@ -43,17 +44,20 @@ WITH slot AS (
     UNION ALL
     SELECT operating_day, resource, configuration, offer_cop_kwh, 'offers_table' FROM own_offer
 ), by_slot AS (
-    SELECT offer_day, resource, slot, offer_cop_kwh, source
+    SELECT source, resource, slot, offer_day, max(offer_cop_kwh) AS offer_cop_kwh
     FROM stated JOIN (SELECT DISTINCT resource, slot FROM slot) USING (resource)
     WHERE coalesce(configuration, slot) = slot
+    GROUP BY ALL
 ), latest AS (
-    -- On one day XM's figure wins. The OFEI of d is no part of what was known, whatever other days are asked for.
-    SELECT operating_day, resource, slot, offer_day, offer_cop_kwh, source
-    FROM slot JOIN day USING (operating_day) JOIN by_slot USING (resource, slot)
-    WHERE offer_day BETWEEN operating_day - getvariable('history_days') AND if(source = 'ofei', ofei_day, operating_day)
-    QUALIFY row_number() OVER (
-        PARTITION BY operating_day, resource, slot ORDER BY offer_day DESC, source = 'ofei' DESC, offer_cop_kwh DESC
-    ) = 1
+    -- The OFEI of d is no part of what was known, whatever other days are asked for. On one day XM's figure wins.
+    SELECT operating_day, resource, slot, made_for AS offer_day, offer_cop_kwh, source
+    FROM (
+        SELECT operating_day, resource, slot, source, if(source = 'ofei', ofei_day, operating_day) AS offer_day
+        FROM slot JOIN day USING (operating_day), (SELECT DISTINCT source FROM by_slot)
+    ) AS asked
+    ASOF JOIN (SELECT *, offer_day AS made_for FROM by_slot) USING (source, resource, slot, offer_day)
+    WHERE made_for >= operating_day - getvariable('history_days')
+    QUALIFY row_number() OVER (PARTITION BY operating_day, resource, slot ORDER BY made_for DESC, source <> 'ofei') = 1
 )
 SELECT
     slot.operating_day, slot.resource, nullif(slot.slot, 0) AS configuration,

@@ -34,7 +34,7 @@ def test_it_leads_with_what_to_do_about_the_next_open_day_of_the_watched_company
     monkeypatch.setenv("BOLSAWATCH_WATCH", "grande|ribbera")
     result = run(market)
     assert result.stdout.splitlines()[:3] == [
-        "Wednesday 20 March 2024: 1 offer is likely to fail. "
+        "Wednesday 20 March 2024: 1 offer is likely to fail. That is at the last known prices. "
         "To stay clear, offer at most 140.00 COP/kWh for REPRESA.",
         "GRANDE is likely to be pivotal in hours 19–20 (18:00–20:00). Its lowest IOR is 0.900.",
         "Offers close at 08:00 on 19 March 2024.",
@@ -80,7 +80,7 @@ def test_days_too_far_past_the_last_ofei_are_named_after_the_others_are_shown(ma
         (["--offer", "REPRESA=150000"], UsageError, "looks like COP/MWh"),
         *(
             (["--offer", f"REPRESA={text}"], UsageError, "decimal point")
-            for text in ("1,250", "-1", "nan", "")
+            for text in ("1,250", "1.250", "-1", "nan", "")
         ),
         (["--to", back(1)], UsageError, "is before --day"),
     ],

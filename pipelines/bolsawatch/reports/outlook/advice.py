@@ -26,6 +26,7 @@ class Offer(NamedTuple):
     resource: str
     configuration: int | None
     entity: str
+    is_thermal: bool
     offer_cop_kwh: float | None
     offer_source: str | None
     offer_day: date | None
@@ -51,7 +52,8 @@ def offers_by_day(rows: pl.DataFrame) -> dict[date, list[Offer]]:
         rows.sort(~is_at_stake, "pref_low_cop_kwh", "pref_cop_kwh", "hour")
         .group_by("operating_day", "resource", "configuration")
         .agg(
-            pl.col("entity", "offer_cop_kwh", "offer_source", "offer_day", "max_clear_cop_kwh").first(),
+            pl.col("entity", "is_thermal").first(),
+            pl.col("offer_cop_kwh", "offer_source", "offer_day", "max_clear_cop_kwh").first(),
             risk=risk.min(),
             hours=hour.filter(risk == risk.min()),
             likely_pivotal=hour.filter(pivotal="likely"),
@@ -74,7 +76,8 @@ def lead(offers: Sequence[Offer], language: str) -> str:
     counts = {risk: sum(offer.risk == risk for offer in offers) for risk in RISKS}
     to_limit = [offer for offer in offers if offer.risk != "clear" and offer.max_clear_cop_kwh is not None]
     worst, day = offers[0].risk, day_text(offers[0].operating_day, language, "full")
-    if worst == "clear" and not any(offer.maybe_pivotal for offer in offers):
+    is_safe = not any(offer.maybe_pivotal or offer.ior[0] is None for offer in offers)
+    if worst == "clear" and is_safe:
         return phrase("outlook.lead.not_pivotal", language, day=day)
     sentences = [phrase(f"outlook.lead.{worst}", language, day=day, n=counts[worst])]
     sentences += [
@@ -82,6 +85,10 @@ def lead(offers: Sequence[Offer], language: str) -> str:
         for risk in RISKS[RISKS.index(worst) + 1 : -1]
         if counts[risk]
     ]
+    if is_safe:
+        sentences.append(phrase("outlook.lead.still_not_pivotal", language))
+    elif worst != "unknown" and all(offer.offer_source == "last_known" for offer in offers[: counts[worst]]):
+        sentences.append(phrase("outlook.lead.no_drafts", language))
     if to_limit:
         limits = [
             phrase("outlook.lead.limit", language, plant=offer.name, price=clear_text(offer, language))

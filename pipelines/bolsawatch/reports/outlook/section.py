@@ -95,10 +95,11 @@ def _html(kept: NextOffer, offers: list[Offer], language: str) -> Markup:
     )
 
 
-def _urgency(offer: Offer) -> tuple[bool, int, float]:
-    """Of the offers that can be drawn, the riskiest, and then the dearest against its PREF."""
+def _urgency(offer: Offer) -> tuple[float, ...]:
+    """Of the offers that can be drawn, the riskiest; then a draft; then one whose PREF moves by the hour."""
     low = offer.pref[0]
-    return low is None, advice.RISKS.index(offer.risk), -(offer.offer_cop_kwh or 0) / (low or 1)
+    risk, dearness = advice.RISKS.index(offer.risk), (offer.offer_cop_kwh or 0) / (low or 1)
+    return low is None, risk, offer.offer_source == "last_known", offer.is_thermal, -dearness
 
 
 def _pref_chart(offer: Offer, hours: pl.DataFrame, language: str) -> Markup | None:

@@ -13,9 +13,10 @@ from bolsawatch.warehouse.database import Connection, append, value
 
 OFFERS_CLOSE = time(8)  # On d-1, in Bogotá.
 
-_PRICE = re.compile(r"[0-9]+(\.[0-9]{0,6})?")
+_PRICE = re.compile(r"[0-9]+(\.[0-9]{0,9})?")
+_SPANISH_THOUSANDS = re.compile(r"[1-9]\.[0-9]{3}")
 _CONFIGURATION = re.compile(r"(.*?)\s*:\s*0*([0-9]+)\s*")
-_MOST_COP_KWH = 20_000  # Ten times any CRO1 so far. A price above it was surely meant in COP/MWh.
+_MOST_COP_KWH = 100_000  # As in what-if. A price above it was surely meant in COP/MWh.
 
 
 class Request(NamedTuple):
@@ -36,9 +37,9 @@ def deadline(day: date) -> datetime:
 
 
 def draft_price(name: str, given: object) -> Decimal:
-    """A typed price. A comma is refused, since 1,250 could be either of two prices."""
-    text = f"{round(given, 6):f}" if isinstance(given, float | Decimal) else str(given).strip()
-    if not _PRICE.fullmatch(text):
+    """A typed price. Both 1,250 and 1.250 are refused, since a misread one would come out clear."""
+    text = f"{given:.9f}" if isinstance(given, float | Decimal) else str(given).strip()
+    if not _PRICE.fullmatch(text) or _SPANISH_THOUSANDS.fullmatch(text):
         raise UsageError(
             f"The offer of {name} is {text!r}. Write it in COP/kWh, with a decimal point and no "
             "thousands mark, as in 1250.5."
