@@ -3,34 +3,35 @@
 -- The caller provides what is not known yet, each as a low and a high: `rivals_change` in MW, `cost_change`
 -- in COP/kWh, and `prices_to_come`, the sum of the window's unknown prices. A NULL bound means too little history.
 
--- A plant's IOR is the lowest of those who hold it.
-CREATE OR REPLACE TEMP TABLE plant_ior AS
-WITH ranged AS (
+-- Plants with the same holders share their IOR, so it is worked out once for each set of holders.
+CREATE OR REPLACE TEMP TABLE held_plant AS
+WITH holders AS (
     SELECT
-        operating_day, level, entity, hour, is_pivotal,
-        residual_supply_index(offered_mw - low, available_mw, demand_mw) AS ior_low,
-        residual_supply_index(offered_mw, available_mw, demand_mw) AS ior,
-        residual_supply_index(offered_mw - high, available_mw, demand_mw) AS ior_high,
-        offered_mw - low > pivotal_above_mw AS may_be_pivotal
-    FROM rivals_change
-    JOIN holder USING (holder_id)
-    JOIN entity_hour USING (operating_day, level, entity, hour)
-    JOIN market USING (operating_day, hour)
-    ANTI JOIN stopped USING (operating_day)
+        operating_day, resource, list(holder_id ORDER BY holder_id) AS holder_ids,
+        first(entity ORDER BY offered_mwh DESC, level, entity) AS entity
+    FROM plant
+    JOIN holding USING (operating_day, resource)
+    JOIN holder USING (level, entity)
+    JOIN (SELECT operating_day, level, entity, sum(offered_mw) AS offered_mwh FROM entity_hour GROUP BY ALL)
+        USING (operating_day, level, entity)
+    GROUP BY ALL
 )
-SELECT
-    operating_day, resource, hour,
-    min(ior_low) AS ior_low, min(ior) AS ior, min(ior_high) AS ior_high,
-    bool_or(may_be_pivotal) AS may_be_pivotal, bool_or(is_pivotal) AS is_pivotal
-FROM plant JOIN holding USING (operating_day, resource) JOIN ranged USING (operating_day, level, entity)
-GROUP BY ALL;
+SELECT *, dense_rank() OVER (ORDER BY operating_day, holder_ids) AS set_id FROM holders;
 
-CREATE OR REPLACE TEMP TABLE largest_holder AS
-SELECT operating_day, resource, first(entity ORDER BY offered_mwh DESC, level, entity) AS entity
-FROM plant
-JOIN holding USING (operating_day, resource)
-JOIN (SELECT operating_day, level, entity, sum(offered_mw) AS offered_mwh FROM entity_hour GROUP BY ALL)
-    USING (operating_day, level, entity)
+-- A plant's IOR is the lowest of those who hold it.
+CREATE OR REPLACE TEMP TABLE ior_range AS
+SELECT
+    set_id, hour,
+    round(min(residual_supply_index(offered_mw - low, available_mw, demand_mw)), 9) AS ior_low,
+    round(min(residual_supply_index(offered_mw, available_mw, demand_mw)), 9) AS ior,
+    round(min(residual_supply_index(offered_mw - high, available_mw, demand_mw)), 9) AS ior_high,
+    bool_or(offered_mw - low > pivotal_above_mw) AS may_be_pivotal, bool_or(is_pivotal) AS is_pivotal
+FROM (SELECT DISTINCT set_id, operating_day, unnest(holder_ids) AS holder_id FROM held_plant)
+ANTI JOIN stopped USING (operating_day)
+JOIN rivals_change USING (operating_day, holder_id)
+JOIN holder USING (holder_id)
+JOIN entity_hour USING (operating_day, level, entity, hour)
+JOIN market USING (operating_day, hour)
 GROUP BY ALL;
 
 -- A row is for one thermal plant in all hours, or for all other plants in one hour.
@@ -81,15 +82,15 @@ SELECT
     nearest_cent - if(is_above_pref(nearest_cent, low_total, terms), 0.01, 0) AS clear_cop_kwh
 FROM totals;
 
-CREATE OR REPLACE TEMP TABLE outlook AS
-WITH plant_hour AS (
+CREATE OR REPLACE TEMP VIEW outlook AS
+WITH plant_hour AS NOT MATERIALIZED (
     SELECT plant.resource, other.* EXCLUDE (resource)
     FROM plant ANTI JOIN thermal_pref USING (operating_day, resource)
     JOIN (FROM pref_range WHERE resource IS NULL) AS other USING (operating_day)
     UNION ALL BY NAME
     SELECT * REPLACE (unnest(hours()) AS hour) FROM pref_range WHERE resource IS NOT NULL
-), judged AS (
-    FROM plant_hour LEFT JOIN plant_ior USING (operating_day, resource, hour)
+), judged AS NOT MATERIALIZED (
+    FROM plant_hour JOIN held_plant USING (operating_day, resource) LEFT JOIN ior_range USING (set_id, hour)
 ), plant_day AS (
     -- One price is offered for the whole day, so the lowest PREF among the hours at stake bounds it.
     SELECT operating_day, resource, if(
@@ -105,7 +106,7 @@ WITH plant_hour AS (
 )
 SELECT
     operating_day, resource, configuration, hour,
-    round(ior_low, 9) AS ior_low, round(ior, 9) AS ior, round(ior_high, 9) AS ior_high,
+    ior_low, ior, ior_high,
     pref_low_cop_kwh, pref_cop_kwh, pref_high_cop_kwh, offer_cop_kwh::DOUBLE AS offer_cop_kwh,
     CASE
         WHEN may_be_pivotal IS NULL OR low_total IS NULL THEN 'unknown'
@@ -127,5 +128,4 @@ SELECT
 FROM judged
 JOIN plant_offer USING (operating_day, resource)
 JOIN plant_day USING (operating_day, resource)
-JOIN largest_holder USING (operating_day, resource)
 JOIN day_gap USING (operating_day);
