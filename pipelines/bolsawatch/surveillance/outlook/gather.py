@@ -5,15 +5,17 @@ from datetime import date, timedelta
 
 from bolsawatch import clock
 from bolsawatch.collect.fetcher import Fetcher
-from bolsawatch.errors import TemporaryError
+from bolsawatch.errors import InputError, TemporaryError
 from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.outlook import unknowns
 from bolsawatch.surveillance.outlook.forecast import Outlook, forecast
 from bolsawatch.surveillance.outlook.request import Request
-from bolsawatch.warehouse import publish
+from bolsawatch.warehouse import inbox, publish, stops
 from bolsawatch.warehouse.load_reference import load_reference, remarks
+
+_PRICE_KINDS = ("trsd", "trsm")
 
 
 def outlook(settings: Settings, request: Request, progress: Progress = silent) -> Outlook:
@@ -21,26 +23,31 @@ def outlook(settings: Settings, request: Request, progress: Progress = silent) -
 
     Without a source, or with one that is down, it works on what the home already holds.
     """
-    home = settings.home
+    home, first = settings.home, request.days[0]
+    kinds = [kind for kind in KINDS if settings.sources_for(kind) or not publish.exists(home)]
     with closing(Fetcher(settings, progress)) as fetcher:
-        for kind in KINDS:
-            if settings.sources_for(kind) or not publish.exists(home):
-                pipeline.fetch(settings, fetcher, [kind], _days_for(kind, request))
-        warnings = pipeline.load(settings, fetcher, request.days)
-    with publish.transaction(home) as connection:
-        reference_file_ids = load_reference(connection, home, settings.reference)
-        warnings += [text for texts in remarks(connection, reference_file_ids) for text in texts]
-    warnings += map(str, fetcher.failures())
+        for some, length in (
+            ([kind for kind in kinds if kind not in _PRICE_KINDS], unknowns.HISTORY_DAYS),
+            ([kind for kind in kinds if kind in _PRICE_KINDS], unknowns.PRICE_HISTORY_DAYS),
+        ):
+            pipeline.fetch(settings, fetcher, some, request.days, history=_up_to(first, length))
+        with publish.transaction(home) as connection:
+            # Older fuel costs are sought for days that have an OFEI, and the day asked for may have none.
+            recent = _up_to(first, unknowns.OLDEST_DAYS)
+            batches = pipeline.load_fetched(connection, settings, fetcher, recent, progress)
+            reference_file_ids = load_reference(connection, home, settings.reference)
+            tables = remarks(connection, reference_file_ids)
+            refused = [file.message for file in stops.refused_files(connection, home, batches)]
+        inbox.clear(home, batches)
+    warnings = [*fetcher.warnings(), *fetcher.undated(KINDS), *refused, *tables.refusals, *tables.warnings]
     try:
         found = forecast(settings, request, reference_file_ids)
-    except TemporaryError as error:
-        failure = next(iter(fetcher.failures("ofei")), error)
-        raise type(failure)("\n".join([str(error), *warnings])) from None
+    except TemporaryError as error:  # Waiting will not cure a wrong address or password.
+        cause = next(iter(fetcher.failures("ofei")), error)
+        kind = TemporaryError if isinstance(cause, TemporaryError) else InputError
+        raise kind("\n".join([str(error), *warnings])) from None
     return found._replace(warnings=[*warnings, *found.warnings])
 
 
-def _days_for(kind: str, request: Request) -> list[date]:
-    """The operating days whose files of this kind the outlook reads."""
-    history = {"pronsin": 0, "trsd": unknowns.PRICE_HISTORY_DAYS, "trsm": unknowns.PRICE_HISTORY_DAYS}
-    first = request.days[0] - timedelta(history.get(kind, unknowns.HISTORY_DAYS))
-    return clock.days_between(first, request.days[-1])
+def _up_to(day: date, length: int) -> list[date]:
+    return clock.days_between(day - timedelta(length), day)
