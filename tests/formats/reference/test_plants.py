@@ -51,8 +51,7 @@ def test_it_agrees_with_the_table_compiled_apart_for_2021():
     theirs = read_rows(
         "resources", "r", shared("cases", "real-2021", "reference", "resources.csv").read_bytes()
     )
-    assert {row[:2] for row in theirs} <= {row[:2] for row in BUILT_IN}
-    assert {row[:3] for row in theirs if row.sic_code} <= {row[:3] for row in BUILT_IN}
+    assert {row[:3] for row in theirs} <= {row[:3] for row in BUILT_IN}
 
 
 def test_every_code_is_the_one_in_xm_listings():
@@ -76,7 +75,7 @@ def test_it_has_every_centrally_dispatched_unit_of_today():
 
 
 def test_plants_whose_name_xm_does_not_list_have_a_code():
-    found = {row.unit: (row.resource, row.sic_code) for row in reversed(BUILT_IN)}
+    found = {row.unit: (row.resource, row.sic_code) for row in reversed(BUILT_IN) if not row.valid_to}
     assert found["ATLANTICO1"] == ("ATLANTICO", "ATLP")
     assert found["PROELECTRICA2"] == ("PROELECTRICA", "PRG1")
     assert found["DRUMMOND3"] == ("DRUMMOND", "3KL4")
