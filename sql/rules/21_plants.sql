@@ -30,6 +30,6 @@ LEFT JOIN plant_table AS listed
 WHERE fuel IS NOT NULL
 QUALIFY row_number() OVER (
     PARTITION BY operating_day, plant.key
-    ORDER BY kind = 'built_in', sic_code IS NULL, kind = 'listing',
-        operating_day BETWEEN valid_from AND valid_to DESC, listed.line
+    ORDER BY kind = 'built_in', operating_day BETWEEN valid_from AND valid_to DESC, sic_code IS NULL,
+        kind = 'listing', listed.line
 ) = 1;

@@ -79,6 +79,14 @@ def test_rows_that_cannot_be_used_are_named_and_their_plants_wait(tiny):
     ]
 
 
+def test_an_unread_column_is_noticed_only_in_the_daily_files_that_the_day_uses(tiny):
+    tiny.ofei(agents=without_prices())
+    for day in (back(1), DAY):
+        tiny.table(f"offers/{day}", "operating_day,resource,offer_cop_kwh,lapses", f"{day},REPRESA,150,{day}")
+    tiny.run()
+    assert tiny.notices()[1:] == [("unread_column", "lapses", f"offers/{DAY}.csv")]
+
+
 def test_each_configuration_takes_its_own_row_else_the_plants(tiny):
     tiny.units("CALDERA,CALDERA,CAL1,,", "CICLO1,CICLO,,,")
     tiny.ofei(agents=with_cycle())

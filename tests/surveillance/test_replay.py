@@ -3,6 +3,8 @@
 import pytest
 
 from bolsawatch import api
+from bolsawatch.formats.xm.lines import Parsed
+from bolsawatch.formats.xm.readers import READERS
 from bolsawatch.surveillance import scratch
 from bolsawatch.surveillance.verify import verify
 from tests.tiny import DAY, Tiny, back, without_prices
@@ -45,6 +47,14 @@ def restored(monkeypatch):
 def test_verify_repeats_alone_only_the_day_whose_file_came_late(tiny, restored):
     assert [(one.day, one.differences) for one in verify(tiny.home, None)] == [(day, {}) for day in DAYS]
     assert restored == [DAYS, DAYS[:1]]
+
+
+def test_a_file_that_a_stricter_reader_refuses_is_verified_as_it_was_read(tiny, monkeypatch):
+    def refusing(files):
+        return Parsed([], {file.file_id: "too strict" for file in files})
+
+    monkeypatch.setitem(READERS, "tdia", refusing)
+    assert verify(tiny.home, [DAY])[0].differences == {}
 
 
 def test_what_if_changes_nothing_but_its_scenario(tiny, restored):

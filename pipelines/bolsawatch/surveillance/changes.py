@@ -23,4 +23,4 @@ def input_changes(connection: Connection, pairs: Sequence[tuple[date, int, int]]
     changes = defaultdict(list)
     for day, kind, file_name, texts in found:
         changes[day].append(Change(kind, file_name, tuple(texts)))
-    return {day: changes[day] for day in days}
+    return {day: changes[day] for day, _, _ in pairs}
