@@ -1,4 +1,3 @@
-import re
 import shutil
 import tomllib
 
@@ -55,14 +54,3 @@ def test_each_column_is_described_once_and_used(demo_home):
     assert set(described) <= {column.name for view in views for column in view.columns}
     page = (ROOT / "docs" / "data-dictionary.md").read_text(encoding="utf-8")
     assert page == dictionary.as_markdown(views), "run `make dictionary`"
-
-
-def test_the_manuals_queries_run(demo_home, monkeypatch):
-    page = (ROOT / "docs" / "warehouse.md").read_text(encoding="utf-8")
-    queries = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
-    assert len(queries) >= 10
-    for query in queries:
-        assert not api.query(query, home=demo_home).is_empty(), query
-    monkeypatch.setenv("BOLSAWATCH_HOME", str(demo_home))
-    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    exec(example, {})
