@@ -24,7 +24,7 @@ WITH scoped_day AS (
     SELECT 'market' AS scope, operating_day, revision, revision_id FROM main.revision
     UNION ALL
     SELECT 'watched', operating_day, revision, revision_id
-    FROM main.revision SEMI JOIN main.watched USING (operating_day)
+    FROM main.revision JOIN (SELECT DISTINCT operating_day FROM main.watched) USING (operating_day)
 ), scoped_tally AS (
     SELECT 'market' AS scope, * FROM meta.tally
     UNION ALL
@@ -73,9 +73,11 @@ CREATE OR REPLACE VIEW meta.summary AS
 WITH scoped_ior AS (
     SELECT 'market' AS scope, * FROM main.ior
     UNION ALL
-    SELECT 'watched', * FROM main.ior
-    SEMI JOIN (FROM main.holding SEMI JOIN main.watched USING (operating_day, resource))
-        USING (operating_day, level, entity)
+    SELECT 'watched', ior.* FROM main.ior
+    JOIN (  -- A filter on the day would not enter the right side of a SEMI JOIN.
+        SELECT DISTINCT operating_day, level, entity FROM main.holding
+        JOIN (SELECT DISTINCT operating_day, resource FROM main.watched) USING (operating_day, resource)
+    ) USING (operating_day, level, entity)
 ), dominance AS (
     SELECT
         scope, operating_day, min(ior) AS lowest_ior,
