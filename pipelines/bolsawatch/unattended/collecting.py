@@ -24,15 +24,15 @@ def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool
     """Archive one kind of file. False means that the run's day has a late file: call again later."""
     with closing(_fetcher(settings, run.day, KINDS[: KINDS.index(kind)])) as fetcher:
         pipeline.fetch(settings, fetcher, [kind], [run.day])
-        faults = notes.source_faults(settings, kind, fetcher.failed)
+        faults = _faults(settings, fetcher, kind, run.day)
         keeps_waiting = run.is_routine and _keeps_waiting(settings, kind, run.day, faults.values())
         # Revisited days are fetched once, at the end, and not at every look for a late file.
         if not keeps_waiting and (others := {*days, *plan.days_to_look_at(settings, run)} - {run.day}):
             pipeline.fetch(settings, fetcher, [kind], sorted(others))
-        faults = notes.source_faults(settings, kind, fetcher.failed)
+        faults = _faults(settings, fetcher, kind, run.day)
     notes.note_faults(settings.home, run.day, kind, faults)
-    for fault in faults.values():
-        _log.warning("%s", fault.message)
+    for warning in [*fetcher.warnings(), *fetcher.undated([kind])]:
+        _log.warning("%s", warning)
     return not keeps_waiting
 
 
@@ -63,6 +63,15 @@ def _fetcher(settings: Settings, day: date, earlier_kinds: Sequence[str]) -> Fet
             if (fault := faults.get(redact(address))) and not fault.is_temporary:
                 fetcher.failed[address] = InputError(fault.message)
     return fetcher
+
+
+def _faults(settings: Settings, fetcher: Fetcher, kind: str, day: date) -> dict[str, Fault]:
+    """The servers' and, where the day cannot do without the file, that file's own."""
+    faults = notes.source_faults(settings, kind, fetcher.failed)
+    if kind in pipeline.ESSENTIAL_KINDS:
+        of_file = map(notes.fault_of, fetcher.failures(kind, day))
+        faults |= {fault.message: fault for fault in of_file if fault not in faults.values()}
+    return faults
 
 
 def _changed_by_files(home: Path) -> set[date]:

@@ -34,7 +34,7 @@ class Tested(NamedTuple):
 def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: Progress = silent) -> Tested:
     """Fetch, test and report these days and, with `revisit`, every other that is due."""
     earlier_stops = stops.current(settings.home)
-    if revisit:
+    if revisit and settings.all_sources():  # With none the home may be mistyped, and must get no notes.
         outcome = _run_with_due_days(settings, asked, progress)
     else:
         outcome = pipeline.run(settings, asked, progress)
