@@ -75,7 +75,10 @@ def test_an_upgrade_finds_where_cron_began_and_mails_only_what_was_missed(desk_w
         pipeline.run(desk.settings(), [back(5), back(4), back(2)])
         desk.after(back(2)).command("notify")
     desk.mail()
-    desk.after(DAY).cron()
+    status = desk.after(DAY).status()
+    assert (status["missed_days"], status["first_unattended_day"]) == ([str(back(1))], str(back(2)))
+    assert status["not_run_days"] == [str(back(3))]
+    desk.cron()
     assert desk.revisions() == {back(days): 1 for days in (5, 4, 2, 1, 0)}
     mailed = desk.rows("SELECT DISTINCT operating_day FROM outbox_day ORDER BY 1")
     assert mailed == [(back(2),), (back(1),), (DAY,)]

@@ -59,4 +59,4 @@ def _matching(word: str, known: Sequence["Name"]) -> list["Name"]:
     key = name_key(word)
     hits = {one.name for one in known if any(key in name_key(name) for name in (one.name, *one.units))}
     hits = hits or set(nearest(word, {one.name for one in known}))
-    return [one for one in known if one.name in hits or one.belongs_to in hits]
+    return [one for one in known if hits & {one.name, *(one.belongs_to or "").split(", ")}]

@@ -1,10 +1,11 @@
 """`status`: where the days stand."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 import typer
 
-from bolsawatch.cli.options import Day, Home, Reference, To, chosen_days
+from bolsawatch.cli.options import Home, Reference, To, chosen_days, day_option
 from bolsawatch.cli.printing import say
 from bolsawatch.settings import load_settings
 
@@ -13,9 +14,9 @@ app = typer.Typer()
 
 @app.command()
 def status(
-    day: Day = None,
+    day: Annotated[date | None, day_option("Show only this day, or the range from it.")] = None,
     to: To = None,
-    days: Annotated[int, typer.Option(min=1, help="Without --day, how many of the last days to show.")] = 14,
+    days: Annotated[int, typer.Option(min=1, help="How many of the last days to list.")] = 14,
     output: Annotated[
         Literal["table", "json"], typer.Option("--format", help="json is for monitoring.")
     ] = "table",

@@ -15,6 +15,7 @@ def document(found: Overview) -> str:
         "first_unattended_day": found.first_unattended,
         "days": [_day(day) for day in found.days],
         "missed_days": found.missed,
+        "not_run_days": found.not_run,
         "open_days": [
             {"operating_day": day, "waits_for": codes(waits)} for day, waits in found.open_days.items()
         ],

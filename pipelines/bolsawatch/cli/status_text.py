@@ -69,6 +69,8 @@ def _row(found: Overview, day: Day) -> list[object]:
 def _gaps(found: Overview, *, is_whole_home: bool) -> Iterator[str]:
     if found.missed:
         yield f"Missed: {ranges(found.missed)}. {_REVISIT} catches up."
+    if found.not_run:
+        yield f"Never run: {ranges(found.not_run)}. `bolsawatch run --day D --to D2` fills them in."
     if is_whole_home and found.days and found.days[-1].day < (yesterday := clock.yesterday()):
         yield f"Nothing has been run after {found.days[-1].day}; yesterday in Bogotá was {yesterday}."
     shown, stopped = {day.day for day in found.days}, defaultdict(list)

@@ -15,6 +15,16 @@ from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.database import Row, rows, value
 from bolsawatch.warehouse.stops import Stop
 
+_LIMITS = """
+    SELECT list(DISTINCT limit_code) FROM meta.gap
+    WHERE operating_day BETWEEN ? AND ? AND limit_code IS NOT NULL
+"""
+_MAILED = "SELECT list(operating_day) FROM revision SEMI JOIN store.notified USING (operating_day, revision)"
+_UNDELIVERED = """
+    SELECT email, subject, detail, is_held FROM outbox
+    WHERE status IN ('pending', 'failed') ORDER BY message_number
+"""
+
 
 class Day(NamedTuple):
     day: date
@@ -30,6 +40,7 @@ class Overview(NamedTuple):
     last_tested: date | None
     first_unattended: date | None
     missed: list[date]
+    not_run: list[date]  # Between tested days, and before any unattended run.
     open_days: dict[date, str]
     stops: list[Stop]
     edited: dict[date, list[str]]
@@ -61,18 +72,18 @@ def overview(settings: Settings, asked: Sequence[date] | None, last: int) -> Ove
         market = status.summaries(connection, "day_summary", shown)
         own = status.summaries(connection, "watched_summary", shown) if names else {}
         changes = status.changes(connection, [day for day, row in market.items() if row["revision"] > 1])
+        limits = value(connection, _LIMITS, [shown[0], shown[-1]]) if shown else None
         open_days = {day: waits for day, waits in status.open_days(connection).items() if is_shown(day)}
         edited, problems = edits.pending(connection, settings)
-        undelivered = rows(
-            connection,
-            """SELECT email, subject, detail, is_held FROM outbox
-               WHERE status IN ('pending', 'failed') ORDER BY message_number""",
-        )
+        undelivered = rows(connection, _UNDELIVERED)
+        mailed = value(connection, _MAILED) or ()  # Each run notes its own day anew.
         uses_mail = bool(settings.smtp_url or value(connection, "SELECT count(*) FROM store.message"))
 
     states = dict.fromkeys(missed, "missed") | dict.fromkeys(market, "tested")
     states |= dict.fromkeys(stopped_days, "stopped")
-    unmailed = [day for day in ledger.unmailed(home) if uses_mail and is_shown(day) and day <= settled]
+    owed = set(ledger.unmailed(home)) - set(mailed) if uses_mail else set()
+    unmailed = sorted(day for day in owed if is_shown(day) and day <= settled)
+    span = clock.days_between(min(tested), max(tested)) if tested else []
     is_stopped = any(stop.is_refusal or stop.day <= settled for stop in stopped)
     return Overview(
         watch=names,
@@ -83,13 +94,14 @@ def overview(settings: Settings, asked: Sequence[date] | None, last: int) -> Ove
         last_tested=max(tested, default=None),
         first_unattended=due.first_day(home),
         missed=missed,
+        not_run=sorted(set(span) - {*tested, *missed, *stopped_days}),
         open_days=open_days,
         stops=stopped,
         edited={day: causes for day, causes in edited.items() if is_shown(day)},
         table_problems=problems,
         unmailed=unmailed,
         undelivered=undelivered,
-        limits=sorted({code for row in market.values() for code in codes(row["limits"])}),
+        limits=sorted({*(limits or ()), *(code for row in market.values() for code in codes(row["limits"]))}),
         needs_attention=bool(missed or is_stopped or problems or unmailed or undelivered),
     )
 

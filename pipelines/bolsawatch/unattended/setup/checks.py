@@ -139,7 +139,7 @@ def _table(settings: Settings, table: str, own: Sequence[TableFile]) -> Result:
         is_needed = table == "cro1" or settings.smtp_url
         return Result("fix" if is_needed else "note", name, f"no rows, so {_WITHOUT_ROWS[table]}. {advice}")
     if not found and table == "control":
-        return Result("note", name, phrase("codes.scope.no_control", "en"))
+        return Result("note", name, f"no rows, so no parent company is checked. Declarations go in {place}.")
     where = f"{len(own):,} files" if own[1:] else place
     text = f"{len(found):,} {'row' if len(found) == 1 else 'rows'} in {where}"
     if table == "recipients" and not any(row.role == "compliance" for row in found):
