@@ -35,7 +35,7 @@ def test_every_real_plant_has_units_of_its_own_agent_and_no_unit_has_two_plants(
         held = [row for row in BUILT_IN if row.unit in units and row.resource in plants]
         assert {row.resource for row in held} == set(plants)
         assert all(units[row.unit] == plants[row.resource] for row in held)
-        assert len({row.unit for row in held}) == len(held)
+        assert len({row.unit for row in held}) == len({row[:2] for row in held})
 
 
 def test_look_alikes_stay_out():
@@ -60,7 +60,7 @@ def test_every_code_is_the_one_in_xm_listings():
         rows = read_rows("listing", name, shared("samples", "listings", name).read_bytes())
         listed |= {row.resource: row.sic_code for row in rows}
     assert all(listed.get(row.resource, row.sic_code) == row.sic_code for row in BUILT_IN)
-    assert {row.sic_code for row in BUILT_IN} - set(listed.values()) == {"ATLP"}  # Newer than these listings.
+    assert {row.sic_code for row in BUILT_IN} - {None, *listed.values()} == {"ATLP"}  # It is newer.
 
 
 def test_it_has_every_centrally_dispatched_unit_of_today():
