@@ -19,7 +19,7 @@ from bolsawatch.auction.outcome import Outcome, clear_initial, decide, examine
 from bolsawatch.auction.records import offer_rows
 from bolsawatch.auction.solver.search import clear
 from bolsawatch.auctioneer import run
-from bolsawatch.errors import InputError, TemporaryError
+from bolsawatch.errors import InputError
 from bolsawatch.names import printable
 from bolsawatch.reports.auction.text import competition_text, finding_lines, summary_lines
 from bolsawatch.reports.kit.phrases import phrase
@@ -88,8 +88,8 @@ def mail_compliance(settings: Settings, auction_id: str) -> None:
     )
     for warning in mailing.warnings:
         print(printable(warning))
-    if mailing.failed:
-        raise TemporaryError(" ".join(dict.fromkeys(str(message.detail) for message in mailing.failed)))
+    if error := sending.delivery_error(mailing.failed):
+        raise error
 
 
 def _path(home: Path, auction_id: str, name: str) -> Path:
