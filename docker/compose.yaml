@@ -1,4 +1,4 @@
-# Run make-env.sh first. docs/operations.md has the steps.
+# Run make-env.sh first. docs/airflow.md has the steps.
 
 x-environment: &environment
   AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:${POSTGRES_PASSWORD:?run make-env.sh}@postgres/airflow
@@ -20,6 +20,13 @@ x-airflow: &airflow
     migrate: {condition: service_completed_successfully}
   init: true
   restart: unless-stopped
+
+# Airflow's command line takes some seconds to start, so these checks are spaced out.
+x-heartbeat: &heartbeat
+  interval: 1m
+  timeout: 45s
+  retries: 3
+  start_period: 2m
 
 services:
   postgres:
@@ -49,6 +56,9 @@ services:
     environment:
       <<: *environment
       ADMIN_PASSWORD: ${ADMIN_PASSWORD:?run make-env.sh}
+    volumes:
+      - logs:/var/lib/airflow/logs
+      - ${HOME_FOLDER:?run make-env.sh}:/var/lib/bolsawatch:ro  # To show results and reports.
     ports:
       - 127.0.0.1:${WEB_PORT:-8080}:8080
     healthcheck:
@@ -59,8 +69,11 @@ services:
   dag-processor:
     <<: *airflow
     command: [airflow, dag-processor]
+    healthcheck:
+      <<: *heartbeat
+      test: [CMD, airflow, jobs, check, --job-type, DagProcessorJob, --local]
 
-  # The tasks run here, so only this service has the home folder and the servers' passwords.
+  # The tasks run here, so only this service writes in the home folder and has the servers' passwords.
   scheduler:
     <<: *airflow
     command: [airflow, scheduler, --skip-serve-logs]
@@ -69,11 +82,15 @@ services:
       BOLSAWATCH_FTPS_PASSWORD: ${BOLSAWATCH_FTPS_PASSWORD:-}
       BOLSAWATCH_SFTP_PASSWORD: ${BOLSAWATCH_SFTP_PASSWORD:-}
       BOLSAWATCH_SMTP_PASSWORD: ${BOLSAWATCH_SMTP_PASSWORD:-}
+      BOLSAWATCH_SMTP_CLIENT_SECRET: ${BOLSAWATCH_SMTP_CLIENT_SECRET:-}
     volumes:
       - logs:/var/lib/airflow/logs
       - ${HOME_FOLDER:?run make-env.sh}:/var/lib/bolsawatch
     depends_on:
       api-server: {condition: service_healthy}
+    healthcheck:
+      <<: *heartbeat
+      test: [CMD, airflow, jobs, check, --job-type, SchedulerJob, --local]
 
 volumes:
   postgres:

@@ -24,5 +24,6 @@ FERNET_KEY=$(head -c 32 /dev/urandom | base64 | tr '+/' '-_')
 BOLSAWATCH_FTPS_PASSWORD=
 BOLSAWATCH_SFTP_PASSWORD=
 BOLSAWATCH_SMTP_PASSWORD=
+BOLSAWATCH_SMTP_CLIENT_SECRET=
 END
 echo "Wrote $PWD/.env. Airflow's login is admin, with the ADMIN_PASSWORD in it."

@@ -7,9 +7,12 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from tests.dags.driver import airflow_in
 from tests.support import ROOT
@@ -59,6 +62,7 @@ def test_only_the_web_page_is_published_and_only_on_loopback(services):
 def test_the_home_and_the_database_outlive_their_containers(services):
     home = re.search(r"BOLSAWATCH_HOME=(\S+)", (DOCKER / "Dockerfile").read_text())[1]
     assert any(volume.endswith(f":{home}") for volume in services["scheduler"]["volumes"])
+    assert any(volume.endswith(f":{home}:ro") for volume in services["api-server"]["volumes"])
     assert services["postgres"]["volumes"] == ["postgres:/var/lib/postgresql/data"]
 
 
@@ -67,6 +71,26 @@ def test_the_build_is_given_exactly_what_it_copies():
     copied = {path for line in copies for path in line.split()}
     assert copied == set(re.findall(r"^!(.+)$", (ROOT / ".dockerignore").read_text(), re.MULTILINE))
     assert [path for path in copied if not (ROOT / path).exists()] == []
+
+
+def test_the_image_pins_every_package_once_and_names_no_registry():
+    text = "".join((folder / "requirements.txt").read_text() for folder in (ROOT, DOCKER))
+    lines = [line for line in text.splitlines() if not line.startswith("#")]
+    assert [line for line in lines if not re.fullmatch(r"[\w.-]+==[\w.]+( *;.*)?", line)] == []
+    pins = {canonicalize_name(pin.name): pin for pin in map(Requirement, lines)}
+    assert len(pins) == len(lines)
+    installed = {canonicalize_name(found.name): found for found in metadata.distributions()}
+    if any(
+        name not in installed or installed[name].version not in pin.specifier for name, pin in pins.items()
+    ):
+        pytest.skip("needs the image's packages at their pinned versions: make dev")
+    needed = {(name, "") for name in pins}
+    while needed:
+        name, extra = needed.pop()
+        for need in map(Requirement, installed[name].requires or ()):
+            if need.marker.evaluate({"extra": extra}) if need.marker else not extra:
+                assert canonicalize_name(need.name) in pins, f"{name} needs {need.name}, which is not pinned"
+                needed |= {(canonicalize_name(need.name), each) for each in need.extras}
 
 
 def test_the_entry_point_moves_the_password_into_a_private_file(tmp_path):
@@ -92,7 +116,9 @@ def _unknown_settings(commands, variables):
 
 def test_airflow_knows_every_command_and_setting(services, tmp_path):
     commands = [service["command"][1:] for service in services.values() if "build" in service]
-    assert len(commands) == 4
+    checks = [services[name]["healthcheck"]["test"] for name in ("scheduler", "dag-processor")]
+    commands += [check[2:] for check in checks if check[1] == "airflow"]
+    assert len(commands) == 6
     variables = re.findall(
         r"AIRFLOW__\w+", "".join(p.read_text() for p in DOCKER.glob("[!.]*") if p.is_file())
     )
