@@ -11,13 +11,15 @@ import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
 from bolsawatch import clock
-from bolsawatch.sample.market import write_market
+from bolsawatch.sample.book import write_book
+from bolsawatch.sample.market import DEMO_DAY, DEMO_FIRST_DAY, write_market
 from bolsawatch.settings import SETTINGS_FILE
+from bolsawatch.unattended.waiting import TEST_HOUR
 
 ROOT = Path(__file__).resolve().parents[1]
 AIRFLOW = [sys.executable, "-m", "airflow"]
@@ -45,6 +47,7 @@ def environment(state: Path, port: int) -> dict[str, str]:
         "AIRFLOW_HOME": str(state),
         "AIRFLOW__CORE__DAGS_FOLDER": str(ROOT / "dags"),
         "AIRFLOW__CORE__PLUGINS_FOLDER": str(ROOT / "plugins"),
+        "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "false",
         "AIRFLOW__CORE__PARALLELISM": "1",  # SQLite takes one writer at a time.
         "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE": str(state / "passwords.json"),
         "AIRFLOW__CORE__EXECUTION_API_SERVER_URL": f"http://{HOST}:{port}/execution/",
@@ -75,7 +78,7 @@ def airflow(variables: Mapping[str, str], *arguments: str) -> str:
 
 @contextmanager
 def running(variables: Mapping[str, str]) -> Iterator[dict[Path, subprocess.Popen[bytes]]]:
-    """Start Airflow with the daily DAG unpaused. Yields each service's process, by its log file."""
+    """Start Airflow. Yields each service's process, by its log file."""
     state, port = Path(variables["AIRFLOW_HOME"]), int(variables["AIRFLOW__API__PORT"])
     try:
         socket.create_server((HOST, port)).close()
@@ -84,7 +87,7 @@ def running(variables: Mapping[str, str]) -> Iterator[dict[Path, subprocess.Pope
     admin_password(state)
     airflow(variables, "db", "migrate")
     airflow(variables, "dags", "reserialize")
-    airflow(variables, "dags", "unpause", DAG_ID)
+    airflow(variables, "dags", "list-import-errors")  # It fails if there is any.
     with ExitStack() as stack:
         services = {}
         for command in SERVICES:
@@ -128,13 +131,31 @@ def check_alive(services: Mapping[Path, subprocess.Popen[bytes]]) -> None:
             raise StartError(f"Airflow's {log.stem} stopped. See {log}.")
 
 
+def first_day(state: Path) -> date:
+    """The operating day of the first scheduled run. It is kept, so that a restart changes no day's files."""
+    path = state / "first-day.txt"
+    if not path.exists():
+        latest_test = clock.in_bogota(clock.now()) - timedelta(hours=TEST_HOUR)
+        state.mkdir(parents=True, exist_ok=True)
+        path.write_text(str(latest_test.date() - timedelta(days=1)))
+    return date.fromisoformat(path.read_text().strip())
+
+
 def write_demo_home(state: Path) -> None:
-    """The market reaches back for backfills, and ahead for the scheduled runs to come."""
-    yesterday = clock.yesterday()
-    write_market(state / "market", yesterday - _MARKET_REACH, yesterday + _MARKET_REACH)
+    """The market has the manual's example days, and a month each side of today for backfills and later runs.
+
+    It is short of power on the first run's day, so that this run has a finding to show.
+    """
+    market, yesterday = state / "market", clock.yesterday()
+    write_market(market, DEMO_FIRST_DAY, DEMO_DAY)
+    tables = {path: path.read_bytes().splitlines() for path in (market / "reference").glob("*.csv")}
+    write_market(market, yesterday - _MARKET_REACH, yesterday + _MARKET_REACH, shortage_on=first_day(state))
+    for path, earlier in tables.items():  # Each span wrote the tables for its own days.
+        path.write_bytes(b"\n".join([*dict.fromkeys([*earlier, *path.read_bytes().splitlines()]), b""]))
+    if not (state / "home" / "book").exists():
+        write_book(state / "home" / "book")
     settings = state / "home" / SETTINGS_FILE
     if not settings.exists():
-        settings.parent.mkdir(exist_ok=True)
         settings.write_text('source = "../market/xm"\nreference = "../market/reference"\n')
 
 
@@ -161,7 +182,8 @@ def main() -> None:
                 f"Login:    admin / {admin_password(state)}\n"
                 f"Reports:  {state / 'home' / 'reports'}\n"
                 "Mail:     none is sent. The mail task writes .eml files, and its log says where.\n"
-                "The run for the latest 11:00 in Bogotá starts by itself. Ctrl-C stops everything.",
+                "The run for the latest 11:00 in Bogotá starts by itself. Open it, and then its Result tab.\n"
+                "Ctrl-C stops everything.",
                 flush=True,
             )
             while True:
