@@ -1,7 +1,7 @@
 """Clears one offer book of the long-term contract auction. Trigger it by hand, with `book`.
 
-The outputs go to HOME/auctions/ID. If the competition test fails or a solve reaches its time limit, the
-run fails, and compliance still gets a report that says so.
+The outputs go to HOME/auctions/ID, and the run's Result tab shows the report. If the competition test fails
+or a solve reaches its time limit, the run fails, and compliance still gets a report that says so.
 """
 
 from datetime import timedelta
@@ -70,11 +70,15 @@ def mail(auction_id: Any) -> None:
     if not _param("send_mail"):
         raise AirflowSkipException("send_mail is off.")
     with no_retry_on_bad_input():
-        steps.mail_compliance(task_settings(), auction_id)
+        settings = task_settings()
+        if not settings.smtp_url:
+            raise AirflowSkipException("No mail server is set.")
+        steps.mail_compliance(settings, auction_id)
 
 
 @dag(
     schedule=None,
+    is_paused_upon_creation=False,  # It runs only when triggered, and a paused DAG would leave that queued.
     doc_md=__doc__,
     tags=["bolsawatch"],
     max_active_runs=1,

@@ -2,10 +2,9 @@
 
 It waits for late files up to `wait_hours`, revisits open and missed days, and mails what is due.
 The run fails if its own day could not be tested. Backfills do not wait, revisit or mail.
-The runbook is docs/operations.md.
+Each run's Result tab has its day, finding, open days and report. The runbook is docs/airflow.md.
 """
 
-import os
 from datetime import timedelta
 from typing import Any
 
@@ -17,10 +16,9 @@ from bolsawatch.settings import KINDS
 from bolsawatch.unattended import collecting, plan, steps
 from bolsawatch.unattended.waiting import TEST_HOUR
 from bolsawatch_airflow.connections import task_settings
-from bolsawatch_airflow.daily import as_days, current_run, step, tasks_in_state
+from bolsawatch_airflow.daily import LABEL_TEMPLATE, as_days, current_run, show_result, step, tasks_in_state
 from bolsawatch_airflow.failures import no_retry_on_bad_input
-
-POLL_SECONDS = float(os.environ.get("BOLSAWATCH_POLL_SECONDS") or 600)
+from bolsawatch_airflow.polling import poll_seconds, retry_seconds
 
 
 @task
@@ -30,7 +28,7 @@ def choose_days() -> list[str]:
 
 
 # The step ends the wait itself, so that the run can go on without the file. The timeout is a backstop.
-@task.sensor(mode="reschedule", poke_interval=POLL_SECONDS, timeout=timedelta(days=7).total_seconds())
+@task.sensor(mode="reschedule", poke_interval=poll_seconds(), timeout=timedelta(days=7).total_seconds())
 def fetch(kind: str, days: list[str]) -> PokeReturnValue:
     with step() as (settings, run):
         return PokeReturnValue(collecting.fetch(settings, run, kind, as_days(days)))
@@ -48,10 +46,11 @@ def dominance_and_conduct(days: list[str]) -> list[str]:
         return [str(day) for day in steps.evaluate(settings, run, as_days(days))]
 
 
-@task
-def report(days: list[str]) -> None:
-    with step() as (settings, _):
+@task(multiple_outputs=False)
+def report(days: list[str]) -> dict[str, Any]:
+    with step() as (settings, run):
         steps.report(settings, as_days(days))
+        return show_result(settings, run)
 
 
 @task
@@ -81,11 +80,15 @@ def tell_compliance() -> None:
 @dag(
     schedule=CronTriggerTimetable(f"0 {TEST_HOUR} * * *", timezone=BOGOTA.key, run_immediately=True),
     catchup=False,  # The next run tests the missed days, all at once.
-    max_active_runs=1,
+    max_active_runs=8,  # So that a manual run does not queue behind one that waits for a late file.
     default_args={
         "owner": "bolsawatch",
+        # The home's locks allow one login and one writer at a time. This keeps runs from holding workers
+        # while they wait for those locks. A task that waits for a late file does not count.
+        "max_active_tis_per_dag": 1,
+        "map_index_template": LABEL_TEMPLATE,
         "retries": 2,
-        "retry_delay": timedelta(seconds=POLL_SECONDS),
+        "retry_delay": timedelta(seconds=retry_seconds()),
         "execution_timeout": timedelta(hours=2),
     },
     params={
@@ -103,7 +106,7 @@ def tell_compliance() -> None:
 )
 def bolsawatch_daily() -> None:
     days: Any = choose_days()  # A reference here, and the list itself inside a task.
-    # One after another: they share one deadline, and a server gets one login at a time.
+    # One after another, so that a refused login is not tried again for each kind.
     fetches = [fetch.override(task_id=f"fetch_{kind}")(kind, days) for kind in KINDS]
     tested: Any = dominance_and_conduct(days)
     chain(*fetches, load(days), tested)

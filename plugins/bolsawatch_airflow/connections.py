@@ -1,27 +1,27 @@
 """Settings for a task: those of the home folder, plus the servers kept as Airflow Connections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from airflow.sdk import Connection
 from airflow.sdk.exceptions import AirflowNotFoundException
 from airflow.sdk.log import mask_secret
 
-from bolsawatch.addresses import scheme_of
 from bolsawatch.errors import InputError
+from bolsawatch.mail.server import OPTIONS as MAIL_OPTIONS
 from bolsawatch.settings import Settings, load_settings
+from bolsawatch.sources import LOGIN_OPTIONS
 
-_SOURCE_OPTIONS = {"ftps": ("ca_file", "fingerprint"), "sftp": ("known_hosts", "fingerprint", "key_file")}
 _IMPLICIT_TLS_PORT = 465
 
 
 def task_settings() -> Settings:
     """Call it inside each task, and never return it: it holds passwords, which it masks in the task's log."""
     settings = load_settings()
-    for scheme in reversed(_SOURCE_OPTIONS):
+    for scheme in reversed(LOGIN_OPTIONS):
         if connection := _find(f"bolsawatch_{scheme}"):
-            settings = _with_source(settings, _url(scheme, connection, _SOURCE_OPTIONS[scheme]))
+            settings = _with_source(settings, scheme, connection)
     if connection := _find("bolsawatch_smtp"):
         settings = _with_mail_server(settings, connection)
     # Airflow masks a Connection's password by itself, but not its URL form or one from elsewhere.
@@ -38,15 +38,17 @@ def _find(connection_id: str) -> Connection | None:
     return connection
 
 
-def _url(scheme: str, connection: Connection, options: Sequence[str]) -> str:
+def _url(scheme: str, connection: Connection, options: Sequence[str], folder: str = "") -> str:
     host, extra = (connection.host or "").strip(), connection.extra_dejson
     if not host or any(sign in host for sign in "/@ "):
         raise InputError(f"Connection {connection.conn_id} needs a host name alone, such as host.example.")
     login = quote(connection.login or "", safe="")
-    if connection.password:
-        login += f":{quote(connection.password, safe='')}"
-    folder = (connection.schema or "").lstrip("/")
-    query = "&".join(f"{name}={quote(str(extra[name]))}" for name in options if extra.get(name))
+    # Airflow's own SMTP Connections keep an OAuth secret among the extras.
+    if password := (extra.get("client_id") and extra.get("client_secret")) or connection.password:
+        login += f":{quote(str(password), safe='')}"
+    folder = (folder or connection.schema or "").lstrip("/")
+    given = {name: "true" if extra[name] is True else str(extra[name]) for name in options if extra.get(name)}
+    query = "&".join(f"{name}={quote(text)}" for name, text in given.items())
     return "".join(
         [
             f"{scheme}://",
@@ -59,17 +61,24 @@ def _url(scheme: str, connection: Connection, options: Sequence[str]) -> str:
     )
 
 
-def _with_source(settings: Settings, url: str) -> Settings:
-    """The server comes first, unless the settings give it a place with a bare `ftps://` or `sftp://`."""
-    placeholder = f"{scheme_of(url)}://"
-    if placeholder not in settings.all_sources():
-        return replace(settings, source=(url, *settings.source))
+def _with_source(settings: Settings, scheme: str, connection: Connection) -> Settings:
+    """The server comes first, unless the settings give it a place with a bare `ftps://` or `sftp://`.
 
-    def placed(addresses: Sequence[str]) -> tuple[str, ...]:
-        return tuple(url if address == placeholder else address for address in addresses)
+    `ftps:///some/folder` is the same server with another folder. It adds a place and moves none.
+    """
+    bare = f"{scheme}://"
 
+    def placed(addresses: Iterable[str]) -> tuple[str, ...]:
+        return tuple(
+            _url(scheme, connection, LOGIN_OPTIONS[scheme], unquote(address.removeprefix(bare)))
+            if address == bare or address.startswith(f"{bare}/")
+            else address
+            for address in addresses
+        )
+
+    first = [] if bare in settings.all_sources() else [bare]
     by_kind = {kind: placed(addresses) for kind, addresses in settings.source_by_kind.items()}
-    return replace(settings, source=placed(settings.source), source_by_kind=by_kind)
+    return replace(settings, source=placed([*first, *settings.source]), source_by_kind=by_kind)
 
 
 def _with_mail_server(settings: Settings, connection: Connection) -> Settings:
@@ -77,6 +86,6 @@ def _with_mail_server(settings: Settings, connection: Connection) -> Settings:
     scheme = extra.get("scheme") or ("smtps" if connection.port == _IMPLICIT_TLS_PORT else "smtp+starttls")
     return replace(
         settings,
-        smtp_url=_url(scheme, connection, ["ca_file"]),
+        smtp_url=_url(scheme, connection, MAIL_OPTIONS),
         mail_from=extra.get("from_email") or settings.mail_from,
     )

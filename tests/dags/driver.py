@@ -30,6 +30,10 @@ class Airflow:
     def run(self, dag_id, **arguments):
         return self.start_run(dag_id, **arguments).result(timeout=300)
 
+    def get(self, home, *paths, role="viewer"):
+        """The status and text of each of the plugin's pages, for a user with that role or for nobody."""
+        return self.call(worker.get, home, paths, role)
+
     def call(self, function, *arguments):
         """Call a module-level function where Airflow is set up."""
         return self._pool.submit(function, *arguments).result(timeout=300)
@@ -39,7 +43,8 @@ class Airflow:
 def airflow_in(state):
     if find_spec("airflow") is None:
         pytest.skip("needs the airflow extra")
-    variables = local_airflow.environment(state, free_port()) | {"BOLSAWATCH_POLL_SECONDS": "1"}
+    variables = local_airflow.environment(state, free_port())
+    variables |= {"BOLSAWATCH_POLL_SECONDS": "0", "BOLSAWATCH_TEST_LEAST_POLL_SECONDS": "0.5"}
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), worker.start, (variables,)) as pool:
         yield Airflow(pool, state)
         for process in pool._processes.values():  # A run that hangs must not hang the suite.

@@ -7,9 +7,9 @@ from bolsawatch.auctioneer.run import clear_book
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.sample.book import write_book
 from bolsawatch.settings import load_settings
+from tests.dags import worker
+from tests.dags.days import COMPLIANCE
 from tests.servers.smtp import SENDER, MailServer
-
-COMPLIANCE = "compliance@example.org"
 
 
 @pytest.fixture
@@ -20,12 +20,6 @@ def home(tmp_path):
     recipients = f"email,role,entity,language\n{COMPLIANCE},compliance,,en\nother@example.org,regulator,,es\n"
     (home / "reference" / "recipients.csv").write_text(recipients)
     return home
-
-
-@pytest.fixture
-def server(tmp_path):
-    with MailServer(tmp_path).running() as running:
-        yield running
 
 
 def trigger(airflow, home, server, **conf):
@@ -39,14 +33,29 @@ def test_the_dag_gives_the_award_of_the_command_and_mails_compliance(airflow, ho
     assert (run.state, set(run.tasks.values())) == ("success", {"success"}), run.log
     assert set(run.xcoms) == {"validate", "report"}
     direct = clear_book(home / "book", tmp_path / "out")
-    for name in ("awards.csv", "contracts.csv", "report.en.html"):
+    for name in ("awards.csv", "contracts.csv"):
         assert (
             Path(run.xcoms["report"]).with_name(name).read_bytes() == (tmp_path / "out" / name).read_bytes()
         )
     [(recipients, _, message)] = server.received
     assert recipients == [COMPLIANCE]
     assert message["Subject"] == f"Auction {direct.outcome.id}: Energy was awarded"
-    assert "results.xlsx" in [part.get_filename() for part in message.iter_attachments()]
+    attached = {part.get_filename(): part.get_payload(decode=True) for part in message.iter_attachments()}
+    assert attached.keys() == {"results.xlsx", "report.en.html", "report.es.html"}
+    assert attached["report.en.html"].splitlines() == direct.report.read_bytes().splitlines()
+    report = f"auctions/{direct.outcome.id}/report.en.html"
+    (_, tab), (_, page) = airflow.get(home, run.page, report)
+    assert f'<iframe src="{report}"' in tab and "Energy was awarded" in page
+
+
+def _is_born_paused():
+    return worker.dags()["bolsawatch_auction"].is_paused_upon_creation
+
+
+def test_a_first_trigger_needs_neither_an_unpause_nor_a_mail_server(airflow, home):
+    assert airflow.call(_is_born_paused) is False
+    run = airflow.run("bolsawatch_auction", variables={"BOLSAWATCH_HOME": home}, conf={"book": "book"})
+    assert (run.state, run.tasks["mail"]) == ("success", "skipped"), run.log
 
 
 def test_a_failed_competition_test_fails_the_run_and_is_still_reported(airflow, home, server):
@@ -62,6 +71,7 @@ def test_a_book_that_cannot_be_read_fails_the_run_at_once(airflow, home, server)
     run = trigger(airflow, home, server, book="missing")
     assert (run.state, run.tasks["validate"], run.tasks["report"]) == ("failed", "failed", "skipped")
     assert "does not exist" in run.log
+    assert "has written no report" in airflow.get(home, run.page)[0][1]
     assert not server.received
 
 

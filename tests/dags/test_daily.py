@@ -7,45 +7,19 @@ from contextlib import closing
 from datetime import datetime, timedelta
 from urllib.parse import quote
 
-import pytest
-
 from bolsawatch.addresses import parse_address
 from bolsawatch.clock import BOGOTA
-from bolsawatch.sample.market import DEMO_DAY, write_market
+from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import KINDS, load_settings
 from bolsawatch.surveillance import pipeline
 from bolsawatch.warehouse import publish, stops
 from tests.dags import worker
+from tests.dags.days import COMPLIANCE, REGULATOR, SCHEDULED, TICK, findings
 from tests.servers import smtp
 from tests.servers.loopback import HOST
 from tests.servers.vsftpd import vsftpd
 
 DAG = "bolsawatch_daily"
-TICK = datetime(2025, 3, 19, 11, tzinfo=BOGOTA)  # The run for DEMO_DAY.
-SCHEDULED = {"run_type": "scheduled", "logical_date": TICK, "now": TICK}
-COMPLIANCE, REGULATOR = "compliance@example.org", "regulator@example.org"
-
-
-@pytest.fixture
-def server(tmp_path):
-    with smtp.MailServer(tmp_path / "smtp").running() as server:
-        yield server
-
-
-@pytest.fixture
-def variables(tmp_path, server):
-    write_market(tmp_path, DEMO_DAY - timedelta(days=3), DEMO_DAY)
-    return {
-        "BOLSAWATCH_HOME": tmp_path / "home",
-        "BOLSAWATCH_SOURCE": tmp_path / "xm",
-        "BOLSAWATCH_REFERENCE": tmp_path / "reference",
-        **server.variables,
-    }
-
-
-def findings(tmp_path):
-    with publish.read(tmp_path / "home") as connection:
-        return dict(connection.execute("SELECT operating_day::VARCHAR, finding FROM day_summary").fetchall())
 
 
 def hide(tmp_path, name):
@@ -77,7 +51,10 @@ def test_the_first_run_is_that_of_the_latest_eleven_in_bogota(airflow):
     assert 0 <= time.time() - run_after < 25 * 3600
 
 
-def test_from_ftps_to_received_mail(airflow, tmp_path, variables, server):
+def test_from_a_late_file_on_ftps_to_received_mail(airflow, tmp_path, variables, server):
+    publish_ofei = hide(tmp_path, "OFEI0318.txt")
+    airflow.call(_next_run)  # Airflow's database now exists.
+    before = _reschedules(airflow)
     with vsftpd(tmp_path / "xm", tmp_path / "vsftpd") as url:
         source = parse_address(url, options=["ca_file"])
         connections = {
@@ -90,14 +67,31 @@ def test_from_ftps_to_received_mail(airflow, tmp_path, variables, server):
             f"AIRFLOW_CONN_BOLSAWATCH_{name}": json.dumps({"conn_type": "generic", "host": HOST, **fields})
             for name, fields in connections.items()
         }
-        result = airflow.run(DAG, variables=variables, **SCHEDULED)
+        running = airflow.start_run(DAG, variables=variables, **SCHEDULED)
+        while _reschedules(airflow) == before and not running.done():  # It waits without holding a worker.
+            time.sleep(0.1)
+        assert not running.done() and not server.received
+        publish_ofei()
+        result = running.result(timeout=300)
 
     assert result.state == "success", result.log
+    assert "OFEI of 2025-03-18 is late. Waiting until 2025-03-19 17:00 in Bogotá." in result.log
     assert {task for task, state in result.tasks.items() if state != "success"} == {"tell_compliance"}
     assert {f"fetch_{kind}" for kind in KINDS} < result.tasks.keys()
-    assert result.xcoms == {"choose_days": ["2025-03-18"], "dominance_and_conduct": ["2025-03-18"]}
+    page = tmp_path / "home" / "reports" / "2025-03-18" / "2025-03-18-report-en.html"
+    assert page.exists()
+    assert result.xcoms == {
+        "choose_days": ["2025-03-18"],
+        "dominance_and_conduct": ["2025-03-18"],
+        "report": {
+            "operating_day": "2025-03-18",
+            "finding": "failures",
+            "report": str(page),
+            "open_days": [],
+        },
+    }
+    assert (result.labels["fetch_ofei"], result.labels["report"]) == ("2025-03-18", "2025-03-18: failures")
     assert findings(tmp_path) == {"2025-03-18": "failures"}
-    assert list((tmp_path / "home" / "reports").rglob("*2025-03-18*"))
     [report], [failures] = server.to(COMPLIANCE), server.to(REGULATOR)
     assert any(part.get_filename().endswith(".html") for part in report.iter_attachments())
     assert "PEÑALUMBRE" in text_of(failures)
@@ -106,20 +100,6 @@ def test_from_ftps_to_received_mail(airflow, tmp_path, variables, server):
     written = result.log.encode() + b"".join(path.read_bytes() for path in files if path.is_file())
     for password in (source.password, smtp.PASSWORD, quote(smtp.PASSWORD, safe="")):
         assert password.encode() not in written
-
-
-def test_a_late_file_is_waited_for_without_holding_a_worker(airflow, tmp_path, variables, server):
-    publish_ofei = hide(tmp_path, "OFEI0318.txt")
-    airflow.call(_next_run)  # Airflow's database now exists.
-    before = _reschedules(airflow)
-    running = airflow.start_run(DAG, variables=variables, **SCHEDULED)
-    while _reschedules(airflow) == before and not running.done():
-        time.sleep(0.1)
-    assert not running.done() and not server.received
-    publish_ofei()
-    result = running.result(timeout=300)
-    assert (result.state, findings(tmp_path)) == ("success", {"2025-03-18": "failures"})
-    assert "OFEI of 2025-03-18 is late. Waiting until 2025-03-19 17:00 in Bogotá." in result.log
 
 
 def _reschedules(airflow):
@@ -135,6 +115,7 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
     late = {"run_type": "scheduled", "logical_date": tick, "now": tick + timedelta(hours=6)}
     result = airflow.run(DAG, variables=variables, **late)
     assert (result.state, result.tasks["require_result"]) == ("failed", "failed")
+    assert result.labels["report"] == "2025-03-16: not tested"
     [notice] = server.received
     assert notice.recipients == [COMPLIANCE] and "OFEI is not published yet" in text_of(notice.message)
 
@@ -149,6 +130,39 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
         query = "SELECT day(operating_day), kind FROM outbox WHERE role = 'compliance' AND status = 'sent'"
         sent = sorted(connection.execute(query).fetchall())
     assert sent == [(16, "report"), (16, "stopped"), (17, "stopped"), (18, "report")]
+
+    report = "reports/2025-03-18/2025-03-18-report-en.html"
+    (_, tab), (_, page) = airflow.get(tmp_path / "home", result.page, report)
+    assert "Operating day 2025-03-18" in tab and 'class="failures"' in tab
+    assert "Open days: 1" in tab and "<b>2025-03-17</b>: OFEI is not published yet" in tab
+    assert f'<iframe src="{report}"' in tab and "PEÑALUMBRE" in page
+
+
+def test_the_pages_need_a_login_and_give_nothing_but_reports(airflow, tmp_path):
+    airflow.call(_next_run)
+    for name in (
+        "reports/index.html",
+        "auctions/a/results.xlsx",
+        "auctions/a/work/initial.json",
+        "reference/cro1.csv",
+    ):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("kept")
+    (tmp_path / "reports" / "link.csv").symlink_to(tmp_path / "reference" / "cro1.csv")
+    served = ["reports/index.html", "auctions/a/results.xlsx"]
+    assert airflow.get(tmp_path, *served) == [(200, "kept")] * 2
+    assert [
+        status for status, _ in airflow.get(tmp_path, *served, f"run?dag_id={DAG}&run_id=x", role=None)
+    ] == [401] * 3
+    others = [
+        "auctions/a/work/initial.json",
+        "reports/%2E%2E/reference/cro1.csv",
+        "reports/link.csv",
+        "reports/%00.html",
+    ]
+    assert [status for status, _ in airflow.get(tmp_path, *others)] == [404] * 4
+    [(status, text)] = airflow.get(tmp_path / "elsewhere", served[0])
+    assert status == 503 and "BOLSAWATCH_HOME" in text
 
 
 def test_a_backfill_sends_nothing_and_revisits_nothing(airflow, tmp_path, variables, server):
@@ -175,7 +189,7 @@ def test_a_failed_task_fails_the_run_and_tells_compliance(airflow, tmp_path, var
     with (tmp_path / "reference" / "cro1.csv").open("a") as table:
         table.write("2025-04,plenty,2025-04-02\n")
     result = airflow.run(DAG, variables=variables, conf={"day": "2025-03-16"}, now=TICK + timedelta(hours=1))
-    assert (result.state, result.tasks["dominance_and_conduct"]) == ("failed", "failed")
+    assert (result.state, result.tasks["load"]) == ("failed", "failed")
     [notice] = server.received
     assert notice.recipients == [COMPLIANCE]
     assert "cro1.csv" in text_of(notice.message) and "plenty" in text_of(notice.message)

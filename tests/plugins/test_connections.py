@@ -6,7 +6,11 @@ import pytest
 
 from bolsawatch.addresses import parse_address
 from bolsawatch.errors import InputError
+from bolsawatch.reports.letters.sending import notify_compliance
 from tests.dags.driver import airflow_in
+from tests.servers import smtp
+from tests.servers.loopback import HOST
+from tests.servers.tokens import CLIENT_ID, CLIENT_SECRET, TokenServer
 
 PASSWORD = "contraseña: @/?#%|&9"
 
@@ -38,11 +42,15 @@ def read(tmp_path_factory):
 def test_awkward_logins_and_paths_survive_the_url(read):
     fields = {"host": "xm.example", "port": 210, "login": "ISAMDNT\\123", "password": PASSWORD}
     settings, _ = read(
-        ftps={**fields, "schema": "a b/c", "extra": {"ca_file": "/x@y&z.pem", "passive": True}}
+        ftps={
+            **fields,
+            "schema": "a b/c",
+            "extra": {"ca_file": "/x@y&z.pem", "passive": True, "weak_tls": True},
+        }
     )
-    address = parse_address(settings.source[0], options=["ca_file"])
+    address = parse_address(settings.source[0], options=["ca_file", "weak_tls"])
     assert (address.name, address.password) == ("ftps://ISAMDNT\\123@xm.example:210/a b/c", PASSWORD)
-    assert address.options == {"ca_file": "/x@y&z.pem"}
+    assert address.options == {"ca_file": "/x@y&z.pem", "weak_tls": "true"}
 
 
 def test_connections_come_before_the_sources_of_the_settings(read):
@@ -54,6 +62,31 @@ def test_a_bare_scheme_gives_a_connection_its_place(read):
     variables = {"BOLSAWATCH_SOURCE": "/data", "BOLSAWATCH_SOURCE_TDIA": "/first|sftp://"}
     settings, _ = read(variables, sftp={"host": "b.example"})
     assert (settings.source, settings.sources_for("tdia")) == (("/data",), ("/first", "sftp://b.example"))
+
+
+def test_a_folder_after_the_bare_scheme_replaces_that_of_the_connection(read):
+    variables = {"BOLSAWATCH_SOURCE": "/data", "BOLSAWATCH_SOURCE_TOTALDIA": "ftps:///own/A%20B"}
+    settings, _ = read(variables, ftps={"host": "a.example", "schema": "base"})
+    assert settings.source == ("ftps://a.example/base", "/data")
+    assert settings.sources_for("totaldia") == ("ftps://a.example/own/A%20B",)
+
+
+@pytest.mark.parametrize("secret_in", ["password", "extra"])
+def test_a_connection_can_log_in_to_mail_with_oauth(read, tmp_path, secret_in):
+    tokens = TokenServer()
+    with tokens.running(), smtp.MailServer(tmp_path, tokens=tokens).running() as server:
+        extra = {"client_id": CLIENT_ID, "token_url": tokens.url, "ca_file": str(server.certificate.ca_file)}
+        fields = {"host": HOST, "port": server.port, "login": smtp.USER, "extra": extra}
+        extra["from_email"] = smtp.SENDER
+        if secret_in == "extra":
+            extra["client_secret"] = CLIENT_SECRET
+        else:
+            fields["password"] = CLIENT_SECRET
+        settings, logged = read({"BOLSAWATCH_HOME": str(tmp_path / "home")}, CLIENT_SECRET, smtp=fields)
+        settings.reference.mkdir(parents=True)
+        (settings.reference / "recipients.csv").write_text("email,role\nc@example.org,compliance\n")
+        notify_compliance(settings, "key", "Subject", "Body")
+    assert (len(tokens.issued), len(server.received), logged) == (1, 1, "***")
 
 
 @pytest.mark.parametrize(
