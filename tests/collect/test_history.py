@@ -162,10 +162,20 @@ def test_an_unlistable_usuariosk_needs_the_agent_s_own_folder(tiny, ftps, reply)
     assert tiny.verdict("CALDERA") == FIRM
 
 
-def test_other_agents_closed_folders_are_no_fault(tiny, ftps):
+def test_a_closed_folder_is_no_fault_unless_it_was_open_before(tiny, ftps):
     history(tiny, 9, cost_back=8)
+    tiny.complete(back(-1)).totaldia(back(1), "tx1", CAL1=(0, 0))
     tiny.totaldia(back(2), "tx1", "AAAG")
-    for ending in ("AAAG", "AAAG/SIC", "AAAG/SIC/COMERCIA"):
-        ftps.trouble["CWD", ending] = ["550 Failed to change directory."] * 99
+    tiny.totaldia(back(2), "tx1", "BBBG")
+
+    def close(agent):
+        for below in ("", "/SIC", "/SIC/COMERCIA"):
+            ftps.trouble["CWD", agent + below] = ["550 Failed to change directory."] * 99
+
+    close("AAAG")
     assert tiny.run(source=[ftps.address()]).warnings == []
     assert tiny.verdict("CALDERA") == FIRM
+    close("BBBG")
+    (warning,) = tiny.run(back(-1), source=[ftps.address()]).warnings
+    assert "UsuariosK/BBBG cannot be read" in warning
+    assert tiny.verdict("CALDERA", back(-1))[2:] == (True, "totaldia_gap")

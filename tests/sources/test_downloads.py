@@ -182,8 +182,9 @@ def test_an_old_cost_file_is_sure_only_if_saved_within_its_year(tmp_path, saved_
 
 def test_a_month_s_folder_takes_its_neighbours_files(tmp_path):
     write_files(tmp_path / "2024-03", {"trsd0305.tx1": b"a", "trsd0229.tx2": b"b"})
+    zipped(tmp_path / "2024-03" / "more.zip", {"prices/trsd0306.tx1": b"c"})
     source = asked(tmp_path / "2024-03", date(2020, 3, 5))
-    assert names(source, SETTLEMENT) == ["trsd0305.tx1"]
+    assert names(source, SETTLEMENT) == ["trsd0305.tx1", "trsd0306.tx1"]
     assert source.read("PublicoK/SIC/COMERCIA/2024-02/trsd0229.tx2") == b"b"
 
 

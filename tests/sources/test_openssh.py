@@ -72,6 +72,7 @@ def test_another_host_s_line_gives_no_trust(openssh, with_known_hosts, text):
     ("settings", "message"),
     [
         ([], "offers this account no SFTP"),
+        (["Subsystem sftp /nowhere/sftp-server"], "offers this account no SFTP"),
         ([SFTP, "KexAlgorithms diffie-hellman-group1-sha1"], "shares no SSH algorithm.*kex"),
         ([SFTP, "Ciphers chacha20-poly1305@openssh.com"], "shares no SSH algorithm.*ciphers"),
         ([SFTP, "HostKeyAlgorithms ssh-rsa"], "shares no SSH algorithm.*host key"),

@@ -23,6 +23,7 @@ from bolsawatch.formats.xm.layout import Slot
 Reach = dict[date, set[date | None]]
 
 _FIRST_STEP_DAYS = 4
+_LATELY_DAYS = 8
 _DAY = timedelta(days=1)
 
 
@@ -169,11 +170,15 @@ class CostSearch:
                     until = min(until, start)
 
     def _note_silence(self, line: Line, agent: str | None) -> None:
-        """What does not answer holds nothing of ours, unless it gave a day its own TOTALDIA."""
+        """What does not answer holds nothing of ours, unless it gave a day its own TOTALDIA.
+
+        An agent's folder that was open in the days before counts too, since no other can stand in for it.
+        """
         given = {
-            slot.day
+            slot.day + timedelta(later)
             for slot, held in self._holdings().items()
             if held.source == line.source.name and agent in (None, slot.agent)
+            for later in range(_LATELY_DAYS if agent else 1)
         }
         self._note_gap(date.max, (day for day in self._target if self._lag[day] in given))
 

@@ -78,6 +78,8 @@ class Fetcher:
                         yield from (
                             one for one in line.slots(kind, month, agent) or () if one.slot.day in days
                         )
+            if kind == "totaldia" and line.closed_agents:
+                line.report_closed({slot.agent for slot in held})
 
         self.take(kind, offered, held, days if watched is None else watched)
 

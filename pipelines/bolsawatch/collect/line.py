@@ -48,7 +48,7 @@ class Line:
             address, timeout_seconds=timeout_seconds, retries=settings.retries, days=days
         )
         self.is_remote = service_of(address) != "file"
-        self.closed_agents: set[str] = set()
+        self.closed_agents: dict[str, Miss] = {}
         self._address, self._log = address, log
         scheme, _, rest = self.source.name.partition("://")
         self._server = rest.partition("/")[0].rpartition("@")[2] if scheme in LOGIN_OPTIONS else None
@@ -84,11 +84,17 @@ class Line:
             before = len(self._log.missed)
             entries = self._list("totaldia", layout.months_folder("totaldia", agent), _history_miss)
             if len(self._log.missed) > before and isinstance(self._log.missed[-1].error, InputError):
-                self._log.missed.pop()
-                self.closed_agents.add(agent)
+                self.closed_agents[agent] = self._log.missed.pop()
             months = (layout.month_of(entry.name) for entry in entries or ())
             self._months[agent] = None if entries is None else sorted(filter(None, months))
         return self._months[agent]
+
+    def report_closed(self, own_agents: Collection[str]) -> None:
+        """A closed folder is a fault after all if it gave files before, or if no other is open."""
+        is_all_closed = len(self.closed_agents) == len(self._months)
+        self._log.missed += [
+            miss for agent, miss in self.closed_agents.items() if is_all_closed or agent in own_agents
+        ]
 
     def attempt(
         self, kind: str, action: Callable[[], T], miss: Callable[[BolsawatchError], Miss]

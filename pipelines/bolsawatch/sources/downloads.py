@@ -90,7 +90,7 @@ class Downloads:
 
 
 def _day_by_folder(copy: Copy, file: Undated) -> date | None:
-    for place in (copy.place.replace("\\", "/"), f"{copy.path}/"):
+    for place in (copy.place.replace("\\", "/"), f"{copy.path}/", copy.path):
         if (match := _MONTH_FOLDER.search(place)) and (month := layout.month_of(match[1])):
             days = occurrences(file.month, file.day, range(month.year - 1, month.year + 2))
             return next((day for day in days if abs((day - month).days - 15) <= _DAYS_FROM_FOLDER), None)
