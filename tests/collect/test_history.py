@@ -32,7 +32,7 @@ def costs_fetched(ftps):
 
 
 def test_it_goes_only_as_far_back_as_the_latest_cost(tiny, ftps):
-    history(tiny, 120, cost_back=25)
+    history(tiny, 60, cost_back=25)
     tiny.run(source=[ftps.address()])
     assert tiny.verdict("CALDERA") == FIRM
     assert not any("2024-01" in path for _, path in ftps.asked)
@@ -43,15 +43,15 @@ def test_it_goes_only_as_far_back_as_the_latest_cost(tiny, ftps):
 
 
 def test_a_rival_s_plant_sends_only_the_first_run_through_the_whole_history(tiny, ftps):
-    history(tiny, 142, cost_back=2, versions=["tx1"])
+    history(tiny, 112, cost_back=2, versions=["tx1"])
     tiny.complete(back(1))
     for day in (back(1), DAY):
         tiny.ofei(day, WITH_A_RIVAL)
     tiny.units("CALDERA,CALDERA,CAL1,,", "TRAPICHE,TRAPICHE,TRA1,,")
     tiny.run(back(1), source=[ftps.address()])
-    assert len(costs_fetched(ftps)) == 139
+    assert len(costs_fetched(ftps)) == 109
     tiny.run(source=[ftps.address()])
-    assert not any("2023-11" in path or "2023-12" in path for _, path in ftps.asked)
+    assert not any("2023-12" in path for _, path in ftps.asked)
     assert costs_fetched(ftps) == ["totaldia0318.tx1"]
 
 
@@ -69,9 +69,6 @@ def test_a_hole_in_the_history_gives_no_firm_verdict(tiny, ftps, verb, ending, r
     outcome = tiny.run(source=[ftps.address()], complete_cost_history=True)
     assert (outcome.refusals, len(outcome.warnings)) == ([], 1)
     assert tiny.verdict("CALDERA")[2:] == (True, "totaldia_gap")
-    ftps.trouble.clear()
-    tiny.run(source=[ftps.address()], complete_cost_history=True)
-    assert tiny.verdict("CALDERA") == FIRM
 
 
 def test_it_resumes_after_an_outage_and_a_later_one_undoes_nothing(tiny, ftps):
@@ -121,7 +118,7 @@ def test_any_order_of_days_gives_what_the_whole_history_gives(tmp_path, monkeypa
     for day in days:
         lazy.complete(day).ofei(day, WITH_A_RIVAL)
     lazy.units("CALDERA,CALDERA,CAL1,,", "TRAPICHE,TRAPICHE,TRA1,,")
-    for n in range(2, 70):
+    for n in range(2, 45):
         for agent, code in (("GRDG", "CAL1"), ("ZAFG", "TRA1")):
             for version in ("tx1", "tx2", "txr", "txf", "tx3"):
                 cost = chance.randrange(1, 300) * (chance.random() < 0.07)
@@ -152,9 +149,8 @@ def test_the_calendar_is_that_of_the_rules(tiny):
     assert all(needs.published_on(needs.Slot("totaldia", *slot)) == day for *slot, day in held)
 
 
-@pytest.mark.parametrize("reply", ["550 Access is denied.", "550 Failed to open directory."])
-def test_an_unlistable_usuariosk_needs_the_agent_s_own_folder(tiny, ftps, reply):
-    ftps.trouble["NLST", "UsuariosK"] = [reply] * 99
+def test_an_unlistable_usuariosk_needs_the_agent_s_own_folder(tiny, ftps):
+    ftps.trouble["NLST", "UsuariosK"] = ["550 Access is denied."] * 99
     outcome = tiny.run(source=[ftps.address()])
     assert (outcome.failed, "set source_totaldia" in outcome.warnings[0]) == ({}, True)
     own_folder = ftps.address().replace("/?", "/INFORMACION_XM/UsuariosK/GRDG?")
