@@ -1,7 +1,10 @@
+import re
+
 import pytest
 
 from bolsawatch import api
 from bolsawatch.sample.market import DEMO_DAY
+from tests.support import ROOT
 
 
 @pytest.mark.parametrize(
@@ -49,3 +52,14 @@ def test_a_view_by_day(demo_home):
 def test_a_result_that_polars_cannot_take_is_a_bolsawatch_error(demo_home):
     with pytest.raises(api.BolsawatchError, match="The query failed"):
         api.query("SELECT INTERVAL 1 DAY", home=demo_home)
+
+
+def test_the_manuals_examples_run(demo_home, monkeypatch):
+    pages = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("warehouse.md", "analysis.md"))
+    queries = re.findall(r"```sql\n(.*?)```", pages, re.DOTALL)
+    assert len(queries) >= 10
+    for query in queries:
+        assert not api.query(query, home=demo_home).is_empty(), query
+    monkeypatch.setenv("BOLSAWATCH_HOME", str(demo_home))
+    (example,) = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
+    exec(example, {})
