@@ -38,7 +38,7 @@ QUALIFY row_number() OVER (PARTITION BY day, reservoir ORDER BY volume_kwh IS NU
 -- A plant's volume and capacity are known only if those of each of its reservoirs are.
 CREATE OR REPLACE VIEW meta.plant_water AS
 SELECT
-    operating_day, resource_key, sum(spill_kwh)::DECIMAL(18, 6) AS spill_kwh,
+    operating_day, resource_key, sum(spill_kwh) AS spill_kwh,
     CASE WHEN count(volume_kwh) FILTER (capacity_kwh > 0) = min(reservoirs) THEN sum(volume_kwh) END AS volume_kwh,
     sum(capacity_kwh) AS capacity_kwh
 FROM analysis.reservoir

@@ -64,6 +64,31 @@ def test_hostile_names_are_inert(home_after, tmp_path):
     assert tables["days"][-1]["lowest_ior_entity"] == f"'{days.HOSTILE_PARENT}"
 
 
+def test_the_flagged_plant_is_charted_and_the_setters_add_up(demo_home, tmp_path):
+    page, tables = report(demo_home, tmp_path, 10)
+    water = page[page.index('<section id="water">') :].partition("</section>")[0]
+    assert "1 daily offer is flagged, of 60 compared" in water and "<h3>PEÑALUMBRE</h3>" in water
+    assert (water.count("<figure"), water.count('<circle class="provisional"')) == (3, 1)
+    assert [row["resource"] for row in tables["water"] if row["flag"]] == ["PEÑALUMBRE"]
+
+    with publish.read(demo_home) as connection:
+        hours = connection.sql(
+            "SELECT resource, count(*)::TEXT FROM analysis.price_setter GROUP BY 1"
+        ).fetchall()
+        ((error,),) = connection.sql("SELECT avg(abs(error_ratio)) FROM analysis.price_setter").fetchall()
+    assert {(row["resource"], row["hours"]) for row in tables["setters"]} == set(hours)
+    assert sum(float(row["hour_share"]) for row in tables["setters"]) == pytest.approx(1)
+    assert f"by {error:.1%} on average, over the 192 hours" in text_of(page)
+
+
+def test_a_generator_sees_itself_first_and_what_it_cannot_know(watching_home, tmp_path):
+    page, tables = report(watching_home, tmp_path, 2)
+    own = text_of(page, 'id="own"', 'id="finding"')
+    assert "GRUPO TRAMONTAL: pivotal on 1 of the 2 days tested Offers failed provisionally on 1 day." in own
+    assert "The prices of 8 daily offers are not known" in page and "fuel costs are private" in page
+    assert "2 days are left out, because their OFEI has no prices yet" in page and not tables["setters"]
+
+
 def test_every_finding_has_a_name():
     assert set(phrases.entry("period.finding")) == {*phrases.entry("codes.finding"), "no_result"}
     assert set(phrases.entry("daily.headline")) >= set(phrases.entry("codes.finding"))

@@ -1,6 +1,7 @@
 """Reservoirs' daily levels, from SIMEM's dataset B0E933, and the table that ties them to plants."""
 
 import csv
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
@@ -34,6 +35,7 @@ _LINK_COLUMNS = (
 )
 _ENERGIES = ("volume_kwh", "capacity_kwh", "spill_kwh")
 _RENAMED = {"AGREGADO": "AGREGADO_BOGOTA"}  # By SIMEM, on 2025-01-08. Either name stands for both.
+_CODE = re.compile(r"\w+", re.ASCII)
 _MAX_KWH = 10**11  # The whole country stores under a fifth of this.
 _Record = TypeVar("_Record")
 
@@ -56,7 +58,7 @@ class Link(NamedTuple):
 def read_levels(name: str, data: bytes) -> list[Level]:
     """An export, as SIMEM wrote it or as a spreadsheet saved it again."""
     with suppress(ValueError):  # Years of an untouched export read many times quicker this way.
-        return _plain_levels(unzipped(name, data))
+        return _plain_levels(unzipped(name, data), is_strict=True)
 
     def energy(cells: RowCheck, column: str) -> Decimal | None:
         kwh = cells.optional(column, cells.row.number)
@@ -83,12 +85,12 @@ def read_links(name: str, data: bytes) -> list[Link]:
 
 
 def read_fetched(files: Sequence[RawFile]) -> Parsed:
-    """The months that the SIMEM source wrote."""
+    """The months that the SIMEM source wrote. Nobody here can mend them, so an absurd figure is unknown."""
     rows: list[tuple[object, ...]] = []
     problems = {}
     for file in files:
         try:
-            rows += [(file.file_id, *level) for level in _plain_levels(file.data)]
+            rows += [(file.file_id, *level) for level in _plain_levels(file.data, is_strict=False)]
         except ValueError as error:
             problems[file.file_id] = str(error)
     types = (pl.Int32, pl.Date, pl.String, *[pl.Decimal(18, 6)] * 3)
@@ -96,7 +98,7 @@ def read_fetched(files: Sequence[RawFile]) -> Parsed:
     return Parsed(pl.DataFrame(rows, schema=schema, orient="row"), problems)
 
 
-def _plain_levels(data: bytes) -> list[Level]:
+def _plain_levels(data: bytes, *, is_strict: bool) -> list[Level]:
     """SIMEM's own style: its headers, commas, ISO days and decimal points. Anything else is a ValueError."""
     headers = [column.spellings[0] for column in _LEVEL_COLUMNS]
     lines, levels = csv.reader(decode(data).splitlines()), []
@@ -105,9 +107,13 @@ def _plain_levels(data: bytes) -> list[Level]:
         places = [header.index(name) for name in headers]
         for cells in filter(None, lines):
             day, code, *figures = (cells[place].strip() for place in places)
-            energies = [round(Decimal(figure), 6) if figure else None for figure in figures]
-            if len(cells) != len(header) or not code or not all(map(_is_in_range, _ENERGIES, energies)):
+            given = [Decimal(figure) if figure else None for figure in figures]
+            sound = [
+                kwh if _is_in_range(name, kwh) else None for name, kwh in zip(_ENERGIES, given, strict=True)
+            ]
+            if len(cells) != len(header) or (is_strict and (sound != given or not _CODE.fullmatch(code))):
                 raise ValueError
+            energies = (None if kwh is None else round(kwh, 6) for kwh in sound)
             levels.append(Level(datetime.fromisoformat(day).date(), _code(code), *energies))
     except (ArithmeticError, IndexError, ValueError, csv.Error):
         raise ValueError(
