@@ -71,6 +71,14 @@ LEFT JOIN latest USING (operating_day, resource, slot)
 LEFT JOIN draft AS exact ON exact.resource = slot.resource AND exact.configuration = slot.slot
 LEFT JOIN draft AS whole ON whole.resource = slot.resource AND whole.configuration IS NULL;
 
+-- XM renames minor plants, so one may be in no OFEI with prices. Under 20 MW it is outside central dispatch.
+DELETE FROM plant WHERE (operating_day, resource) IN (
+    SELECT operating_day, resource
+    FROM declaration
+    SEMI JOIN (FROM plant_offer WHERE offer_cop_kwh IS NULL) USING (operating_day, resource)
+    JOIN (SELECT file_id, line, mw FROM store.ofei) USING (file_id, line)
+    WHERE is_stray_unit AND list_max(mw) > 0 AND list_max(mw) < 20);
+
 -- A plant is tested if anyone who holds it is pivotal. No other entity needs an IOR.
 CREATE OR REPLACE TEMP TABLE holder AS
 SELECT *, (row_number() OVER (ORDER BY level, entity) - 1)::INTEGER AS holder_id

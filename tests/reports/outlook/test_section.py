@@ -28,7 +28,7 @@ def test_the_report_charts_the_range_against_the_draft(home, language, price):
     assert html.count('<rect class="provisional"') == 2 * 3  # Hours 19 to 21, in both charts.
 
 
-def test_the_mail_lists_only_what_is_not_clear(home):
+def test_the_mail_lists_only_the_offers_to_act_on(home):
     block = section.mail_block(home, TESTED, "en")
     assert block.lead.startswith("Wednesday 20 March 2024: 1 offer is likely to fail.")
     ((*cells, most),) = block.rows

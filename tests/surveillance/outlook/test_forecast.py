@@ -175,7 +175,11 @@ def test_a_draft_beats_the_offers_table_which_beats_the_last_known_offer(steady)
         back(1),
         usual_agents()
         | {
-            "GRANDE": plant("REPRESA", 1000) + plant("NUEVA", 1) + plant("CALDERA", 200, None, "GAS") + cycle,
+            "GRANDE": plant("REPRESA", 1000)
+            + plant("NUEVA", 50)
+            + plant("MENOR", 19)
+            + plant("CALDERA", 200, None, "GAS")
+            + cycle,
             **{
                 name: [row for row in rows if ", P," not in row]
                 for name, rows in list(usual_agents().items())[1:]

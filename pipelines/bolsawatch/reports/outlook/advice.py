@@ -43,6 +43,11 @@ class Offer(NamedTuple):
     def name(self) -> str:
         return self.resource if self.configuration is None else f"{self.resource}:{self.configuration}"
 
+    @property
+    def needs_limit(self) -> bool:
+        """It is not clear, and a lower price would be."""
+        return self.risk != "clear" and self.max_clear_cop_kwh is not None
+
 
 def offers_by_day(rows: pl.DataFrame) -> dict[date, list[Offer]]:
     """Each day's offers, the riskiest first."""
@@ -74,7 +79,7 @@ def offers_by_day(rows: pl.DataFrame) -> dict[date, list[Offer]]:
 def lead(offers: Sequence[Offer], language: str) -> str:
     """What to do, in a sentence or two."""
     counts = {risk: sum(offer.risk == risk for offer in offers) for risk in RISKS}
-    to_limit = [offer for offer in offers if offer.risk != "clear" and offer.max_clear_cop_kwh is not None]
+    to_limit = [offer for offer in offers if offer.needs_limit]
     worst, day = offers[0].risk, day_text(offers[0].operating_day, language, "full")
     is_safe = not any(offer.maybe_pivotal or offer.ior[0] is None for offer in offers)
     if worst == "clear" and is_safe:
@@ -133,7 +138,8 @@ def notes(offers: Sequence[Offer], language: str) -> list[str]:
     """What is missing or stands in, with the plants that it touches."""
     plants = defaultdict(list)
     for offer in offers:
-        for code in [*offer.reasons, *(["last_known"] if offer.offer_source == "last_known" else [])]:
+        is_old = offer.offer_source == "last_known" and offer.maybe_pivotal
+        for code in [*offer.reasons, *(["last_known"] if is_old else [])]:
             plants[code].append(offer.resource)
     found = []
     for code, names in plants.items():

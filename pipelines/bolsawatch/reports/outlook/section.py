@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 from bolsawatch import law
 from bolsawatch.reports.kit import charts, pages
+from bolsawatch.reports.kit.formatting import exact
 from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.outlook import advice
 from bolsawatch.reports.outlook.advice import Offer
@@ -42,7 +43,7 @@ def html(home: Path, day: date, language: str) -> Markup:
 
 
 def mail_block(home: Path, day: date, language: str) -> MailBlock | None:
-    """The same without charts, which mail clients do not show. It lists only the offers not clear."""
+    """The same without charts, which mail clients do not show. It lists only offers to act on."""
     return _shown(_mail_block, home, day, language)
 
 
@@ -61,17 +62,24 @@ def _shown(
 
 
 def _mail_block(kept: NextOffer, offers: list[Offer], language: str) -> MailBlock:
-    listed = [offer for offer in offers if offer.risk != "clear"]
     deadline = advice.deadline_text(offers[0].operating_day, kept.made_at, language)
-    cells = (advice.risk_text, advice.offer_text, advice.clear_text)
     return MailBlock(
         phrase("outlook.title", language),
         f"{advice.lead(offers, language)} {deadline}",
         advice.headings(language, "plant", "risk", "offer", "clear"),
-        [[offer.name, *(cell(offer, language) for cell in cells)] for offer in listed],
+        [
+            [
+                offer.name,
+                advice.risk_text(offer, language),
+                exact(offer.offer_cop_kwh, language, 2),
+                advice.clear_text(offer, language),
+            ]
+            for offer in offers
+            if offer.needs_limit
+        ],
         [
             *advice.dominance(offers, language),
-            *advice.notes(offers if any(offer.maybe_pivotal for offer in offers) else listed, language),
+            *advice.notes(offers, language),
             phrase("outlook.about", language),
         ],
     )
