@@ -47,8 +47,8 @@ def copies(server):
 
 
 def test_a_server_that_is_slow_to_accept_is_waited_for(server, send):
-    server.on_message = lambda: setattr(server, "seconds_to_accept", 2.2 * (len(server.received) == 1))
-    assert len(send(timeout_seconds=2).sent) == 3
+    server.on_message = lambda: setattr(server, "seconds_to_accept", 1.1 * (len(server.received) == 1))
+    assert len(send(timeout_seconds=1).sent) == 3
 
 
 def test_a_message_that_may_have_arrived_is_sent_once_more_and_then_held(server, send):

@@ -213,8 +213,9 @@ class Plan:
         return all(message.status == "cancelled" for message, _ in thread)
 
     def _note_sent(self, thread: Thread) -> None:
-        for message in [message for message, _ in thread if message.status == "sent"][-1:]:
-            self.already_sent[message.message_number] = message
+        standing = [message for message, _ in thread if message.status != "cancelled"]
+        if standing and standing[-1].status == "sent":
+            self.already_sent[standing[-1].message_number] = standing[-1]
 
     def _mark(self, day: date) -> None:
         if self._seen.get(day) != (revision := self._newest.get(day, 0)):
