@@ -30,8 +30,11 @@ def test_each_change_is_a_revision_that_can_be_verified_and_compared(tiny):
     assert tiny.verdict("REPRESA")[0] == "fail"
     assert [verify(tiny.home, [DAY], revision)[0].differences for revision in (1, 2, 3)] == [{}] * 3
     with publish.read(tiny.home) as connection:
-        second, _ = status.changes(connection, DAY)
-    assert second == (2, ["trsd0318.tx1"], [], 0, [{"was": "fail", "now": "pass", "offer_hours": 24}])
+        second, _ = status.changes(connection, [DAY])[DAY]
+    assert second[:3] == (2, ["trsd0318.tx1"], 0)
+    assert [(row["was"], row["now"], row["offer_hours"]) for row in second.verdict_changes] == [
+        ("fail", "pass", 24)
+    ]
 
 
 def test_evidence_names_archived_files_and_outlives_the_source(tiny):
