@@ -88,8 +88,9 @@ FROM marginal;
 CREATE OR REPLACE VIEW analysis.price_impact AS
 WITH cleared AS (
     SELECT
-        operating_day, hour, demand_mw, min(price_cop_kwh) FILTER (NOT is_at_pref) AS price_as_bid_cop_kwh,
-        min(price_cop_kwh) AS price_at_pref_cop_kwh
+        operating_day, hour, demand_mw,
+        (min(price_cop_kwh) FILTER (NOT is_at_pref))::DECIMAL(19, 9) AS price_as_bid_cop_kwh,
+        min(price_cop_kwh)::DECIMAL(19, 9) AS price_at_pref_cop_kwh
     FROM meta.clearing GROUP BY operating_day, hour, demand_mw
 ), doubt AS (
     SELECT DISTINCT operating_day, hour, true AS is_uncertain
