@@ -93,8 +93,8 @@ def read_fetched(files: Sequence[RawFile]) -> Parsed:
             rows += [(file.file_id, *level) for level in _plain_levels(file.data, is_strict=False)]
         except ValueError as error:
             problems[file.file_id] = str(error)
-    types = (pl.Int32, pl.Date, pl.String, *[pl.Decimal(18, 6)] * 3)
-    schema = list(zip(("file_id", *Level._fields), types, strict=True))
+    schema = pl.Schema({"file_id": pl.Int32, "day": pl.Date, "reservoir": pl.String})
+    schema.update(dict.fromkeys(_ENERGIES, pl.Decimal(18, 6)))
     return Parsed(pl.DataFrame(rows, schema=schema, orient="row"), problems)
 
 
