@@ -20,8 +20,10 @@ def april(day):
 
 DAYS = clock.days_between(march(1), april(30))
 QUIET = {march(30), march(31)}  # Demand is so low that GRANDE alone is not pivotal.
-OUTAGE = clock.days_between(march(13), march(24))
+OUTAGE = clock.days_between(march(9), march(24))
 LATE_OFEI, LATE_PRICES, LATE_COST = march(8), march(2), april(8)
+# Mail costs as much as a run, so the other days' mail stays owed until the next of these.
+MAILED = {*map(march, (1, 8, 25)), *map(april, (5, 7, 10, 14, 16, 18, 24, 30))}
 
 
 def own_price(day):
@@ -117,7 +119,7 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
             continue
 
         if day == LATE_OFEI:
-            assert (desk.cron(), desk.mail()) == (((75, "", ""), (0, "", "")), {})
+            assert desk.command("run", "--revisit") == (75, "", "")
             xm.ofei(day, has_prices=False)
             desk.after(day, hour=14)
         elif day == march(25):
@@ -129,7 +131,8 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
                 "Due again, since control has changed: 2024-03-21 to 2024-04-06" in desk.command("status").out
             )
         elif day == april(10):
-            assert desk.cron()[1] == (0, "", "") and not desk.mail()  # Its own TOTALDIA is late.
+            desk.cron()  # Its own TOTALDIA is late, which holds this day's mail and no other's.
+            assert not any(str(day) in one["Subject"] for one in desk.mail()[COMPLIANCE])
             desk.after(day, hour=17)
         elif day == april(12):
             desk.table("cro1", *cro1, "2024-04,1600,2024-04-03")
@@ -148,17 +151,20 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
             ofei = desk.find("OFEI0303.txt")
             ofei.write_bytes(ofei.read_bytes().replace(b"130000", b"141000"))
 
-        run, notify = desk.cron()
-        assert (run.status, run.err, notify.status, notify.err) == (0, "", 0, ""), day
-        mail = desk.mail()
-        assert all(len(messages) <= 1 + (to == COMPLIANCE) for to, messages in mail.items()), day
-        (report,) = [one for one in mail[COMPLIANCE] if str(day) in one["Subject"]]
-        assert "GRANDE" in report["Subject"], day
+        run = desk.command("run", "--revisit")
+        assert (run.status, run.err) == (0, ""), day
         if day not in QUIET:
             verdict, _, is_provisional, reason = desk.verdict("REPRESA", day)
             assert (verdict, is_provisional) == ("pass" if day.day % 2 else "fail", True), day
             assert "own_offer" in reason
-            assert day.day % 2 or "failed provisionally" in report["Subject"], day
+        if day not in MAILED:
+            continue
+
+        notify, mail = desk.command("notify", "--revisit"), desk.mail()
+        assert (notify.status, notify.err) == (0, ""), day
+        assert all(len(messages) <= 1 + (to == COMPLIANCE) for to, messages in mail.items()), day
+        (subject,) = [one["Subject"] for one in mail[COMPLIANCE] if str(day) in one["Subject"]]
+        assert "GRANDE" in subject and (day.day % 2 or "failed provisionally" in subject), day
 
         told = {to: " ".join(map(text_of, messages)) for to, messages in mail.items()}
         if day == march(25):

@@ -80,7 +80,7 @@ def _changed_by_files(home: Path) -> set[date]:
 
 
 def _keeps_waiting(settings: Settings, kind: str, day: date, faults: Iterable[Fault]) -> bool:
-    late = waiting.worth_waiting_for(settings, kind, day, faults)
+    late = waiting.late_files(settings, kind, day) if waiting.may_pass(faults) else []
     if not late:
         return False
     has_time = waiting.has_time(settings, day)

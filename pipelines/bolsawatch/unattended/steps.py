@@ -15,7 +15,7 @@ from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.due import ledger
 from bolsawatch.surveillance.due.plan import Revisit
 from bolsawatch.surveillance.outlook import next_offer
-from bolsawatch.unattended import collecting, notes, plan
+from bolsawatch.unattended import collecting, notes, plan, waiting
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.stops import Stop
@@ -52,7 +52,7 @@ def look_ahead(settings: Settings, day: date) -> list[str]:
     It asks the sources, and so is left out after a refused login, which must not be repeated.
     """
     faults = [fault for kind in KINDS for fault in notes.faults(settings.home, day, kind).values()]
-    return next_offer.prepare(settings, day) if all(fault.is_temporary for fault in faults) else []
+    return next_offer.prepare(settings, day) if waiting.may_pass(faults) else []
 
 
 def send_mail(settings: Settings, run: Run) -> None:

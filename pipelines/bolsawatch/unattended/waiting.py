@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
+from pathlib import Path
 
 from bolsawatch import clock, law
 from bolsawatch.collect import holdings, needs
@@ -14,6 +15,7 @@ from bolsawatch.surveillance.pipeline import ESSENTIAL_KINDS
 from bolsawatch.unattended import notes
 from bolsawatch.unattended.notes import Fault
 from bolsawatch.warehouse import publish, stops
+from bolsawatch.warehouse.database import Connection
 
 TEST_HOUR = 11  # In Bogotá, on the day after the operating day.
 
@@ -42,13 +44,13 @@ def awaited(settings: Settings, day: date) -> list[Slot]:
     home = settings.home
     if not has_time(settings, day) or any(s.is_refusal and s.day == day for s in stops.current(home)):
         return []
-    faults = {kind: notes.faults(home, day, kind).values() for kind in KINDS}
-    return [slot for kind in KINDS for slot in worth_waiting_for(settings, kind, day, faults[kind])]
+    kinds = [kind for kind in KINDS if may_pass(notes.faults(home, day, kind).values())]
+    return _late_files(settings, kinds, day)
 
 
-def worth_waiting_for(settings: Settings, kind: str, day: date, faults: Iterable[Fault]) -> list[Slot]:
+def may_pass(faults: Iterable[Fault]) -> bool:
     """A server that is down may come back, while a refused login stays refused."""
-    return late_files(settings, kind, day) if all(fault.is_temporary for fault in faults) else []
+    return all(fault.is_temporary for fault in faults)
 
 
 def late_text(late: Sequence[Slot]) -> str:
@@ -66,17 +68,27 @@ def holding_text(settings: Settings, day: date, late: Sequence[Slot]) -> str:
 
 
 def late_files(settings: Settings, kind: str, day: date) -> list[Slot]:
-    """The files that XM should have published for this day's test, and that are not in the archive.
+    """The files that XM should have published for this day's test, and that are not in the archive."""
+    return _late_files(settings, [kind], day)
 
-    A settlement file is late only if the one before it came. That leaves out whatever these sources
-    never give, such as TOTALDIA to an account with no thermal plant.
+
+def _late_files(settings: Settings, kinds: Sequence[str], day: date) -> list[Slot]:
+    home = settings.home
+    served = [kind for kind in kinds if any(kind in kinds_held(one) for one in settings.sources_for(kind))]
+    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+        return [slot for kind in served for slot in _absent(connection, home, kind, day)]
+
+
+def _absent(connection: Connection | None, home: Path, kind: str, day: date) -> list[Slot]:
+    """A settlement file is late only if the one before it came.
+
+    That leaves out whatever these sources never give, such as TOTALDIA to an account with no thermal plant.
     """
     due = list(_due(kind, day))
-    if not due or not any(kind in kinds_held(address) for address in settings.sources_for(kind)):
+    if not due:
         return []
-    home, span = settings.home, [min(slot.day for slot in due) - max(_USUAL_GAP.values()), day]
-    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
-        held = holdings.last_fetches(connection, home, kind, span, ())
+    span = [min(slot.day for slot in due) - max(_USUAL_GAP.values()), day]
+    held = holdings.last_fetches(connection, home, kind, span, ())
     if kind not in ESSENTIAL_KINDS:
         due = [
             slot._replace(agent=earlier.agent)
