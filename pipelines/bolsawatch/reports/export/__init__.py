@@ -64,7 +64,7 @@ def _workbook(connection: Connection, name: str, days: Sequence[date] | None, pr
 def _write(path: Path, content: bytes) -> None:
     try:
         durable.write_file(path, content, sync=False)
-    except OSError as error:
+    except (PermissionError, IsADirectoryError) as error:
         raise InputError(
             f"Could not write {path}: {error.strerror}. Close it if it is open, or choose another --out."
         ) from None
