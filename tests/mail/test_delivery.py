@@ -1,5 +1,7 @@
 """What is tried again, how often, and at the cost of how many logins."""
 
+import shutil
+
 import pytest
 
 from bolsawatch import api
@@ -20,9 +22,16 @@ def server(tmp_path):
         yield server
 
 
+@pytest.fixture(scope="module")
+def empty_home(tmp_path_factory):
+    publish.create(home := tmp_path_factory.mktemp("empty-home"))
+    return home
+
+
 @pytest.fixture
-def send(server, tmp_path):
+def send(server, empty_home, tmp_path):
     """A round in which each address is owed one message."""
+    shutil.copytree(empty_home, tmp_path / "home")
 
     def compose(connection, tray):
         for message in tray.undelivered:

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from bolsawatch.reports.letters import sending
 from bolsawatch.sample.market import DEMO_DAY
-from tests.mail.office import CIERZO, COMPLIANCE, EVERYONE, REGULATOR, VALDENUBE, attached, body
+from tests.mail.office import CIERZO, COMPLIANCE, EVERYONE, REGULATOR, attached, body
 from tests.servers.smtp import PASSWORD
 
 NEXT_DAY = DEMO_DAY + timedelta(days=1)
@@ -28,15 +28,6 @@ def test_a_failure_withdrawn_and_restored_is_corrected_each_time_for_those_it_co
     assert sorted(office.mailed()) == [CIERZO, COMPLIANCE, REGULATOR]
     assert office.mailed() == {}
     assert len({one.message["Message-ID"] for one in office.server.received}) == 10
-
-
-def test_a_change_in_who_is_pivotal_is_a_correction(office):
-    office.mailed()
-    office.add_row("control", "NUEVA MATRIZ,parent,HIDRO VALDENUBE,agent,2020-01-01,")
-    office.run()
-    got = office.mailed()
-    assert sorted(got) == [COMPLIANCE, REGULATOR, VALDENUBE]
-    assert "NUEVA MATRIZ: Hours: 19–20; Was: Not pivotal; Now: Pivotal" in body(got[COMPLIANCE])
 
 
 def test_prices_that_arrive_late_correct_the_report_and_bring_the_first_failures(office):

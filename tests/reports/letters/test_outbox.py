@@ -1,6 +1,7 @@
 """Once and only once, whatever breaks."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,11 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
+from typer.testing import CliRunner
 
+from bolsawatch.cli import app
 from bolsawatch.mail import outbox
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.warehouse import archive, publish
-from tests.mail.office import CIERZO, COMPLIANCE, EVERYONE, REGULATOR, VALDENUBE, body
+from tests.mail.office import CIERZO, COMPLIANCE, EVERYONE, REGULATOR, VALDENUBE, Office, body
 from tests.servers.smtp import PASSWORD
 from tests.support import bolsawatch
 
@@ -86,17 +89,15 @@ def killed_at_the_last_message(office):
     office.server.on_message = lambda: None
 
 
-def test_after_a_kill_only_the_unconfirmed_message_is_repeated_and_with_the_same_bytes(office):
+def test_after_a_kill_the_unconfirmed_message_alone_is_repeated_or_else_withdrawn(office, tmp_path):
     killed_at_the_last_message(office)
+    other = Office(shutil.copytree(office.folder, tmp_path / "other"), office.server)
     assert list(office.mailed()) == [CIERZO]
     assert office.server.received[3].data == office.server.received[4].data
     assert office.sql("SELECT DISTINCT status FROM outbox") == [("sent",)]
 
-
-def test_a_failure_that_may_have_arrived_is_withdrawn(office):
-    killed_at_the_last_message(office)
-    office.reprice("CARBOCIERZO2", 300000)
-    assert "withdrawn" in office.mailed()[CIERZO]["Subject"]
+    other.reprice("CARBOCIERZO2", 300000)
+    assert "withdrawn" in other.mailed()[CIERZO]["Subject"]
 
 
 def test_a_crash_while_filing_receipts_sends_nothing_again(office, monkeypatch):
@@ -144,5 +145,5 @@ def test_the_command_previews_waits_out_an_outage_and_sends(offline_office):
     ],
 )
 def test_the_command_says_what_is_missing(tested_market, arguments, status, said):
-    result = bolsawatch("notify", "--home", tested_market / "home", *arguments)
-    assert (result.returncode, said in result.stderr) == (status, True), result.stderr
+    result = CliRunner().invoke(app, ["notify", "--home", str(tested_market / "home"), *map(str, arguments)])
+    assert result.exception.exit_status == status and said in str(result.exception)

@@ -66,14 +66,8 @@ def test_a_rivals_costs_are_a_limit_that_asks_for_nothing_and_its_failures_come_
     assert "Supply" not in body(message) and "parent" not in body(message).partition("LIMITS")[2].lower()
 
 
-def test_an_own_plant_that_could_not_be_tested_is_named_with_the_cure(desk, tiny):
-    desk.configure(watch=("GRANDE",))
+def test_the_next_offer_and_an_untested_own_plant_are_for_compliance_alone(desk, tiny):
     tiny.units("CALDERA,CALDERA,,,")
-    desk.run(DAY)
-    assert "WERE NOT TESTED\nCALDERA. The plant's SIC code is unknown" in body(desk.mailed(DAY)[COMPLIANCE])
-
-
-def test_the_next_offer_is_for_compliance_alone(desk, tiny):
     desk.configure(watch=("GRANDE",))
     tiny.table(
         "offers", "operating_day,resource,offer_cop_kwh", *(f"{back(-n)},REPRESA,777.77" for n in (1, 2, 3))
@@ -81,16 +75,15 @@ def test_the_next_offer_is_for_compliance_alone(desk, tiny):
     desk.run(DAY)
     assert not next_offer.prepare(desk.settings, DAY)
     got = desk.mailed(DAY)
-    assert phrase("outlook.title", "en").upper() in body(got[COMPLIANCE]) and "777.77" in body(
-        got[COMPLIANCE]
-    )
+    assert phrase("outlook.title", "en").upper() in body(got[COMPLIANCE])
+    assert "777.77" in everything(got[COMPLIANCE])
+    assert "WERE NOT TESTED\nCALDERA. The plant's SIC code is unknown" in body(got[COMPLIANCE])
     assert not any("777.77" in everything(got[address]) for address in (REGULATOR, GRANDE))
 
 
-def test_a_watch_that_matches_nothing_does_not_read_as_a_quiet_day(desk):
-    desk.run(DAY)
-    desk.configure(watch=("GRANDES",))
-    message = desk.mailed(DAY)[COMPLIANCE]
+def test_a_watch_that_matches_nothing_does_not_read_as_a_quiet_day(busy_desk):
+    busy_desk.configure(watch=("GRANDES",))
+    message = busy_desk.mailed(DAY)[COMPLIANCE]
     assert "your companies were not found" in message["Subject"] and "GRANDES" in body(message)
 
 

@@ -29,8 +29,8 @@ def subjects(desk, address):
     return [message["Subject"] for message in desk.server.to(address)]
 
 
-def test_caught_up_days_and_their_corrections_are_one_message_each_and_name_the_input(desk, tiny):
-    run_days(desk, tiny)
+def test_caught_up_days_and_their_corrections_are_one_message_each_and_name_the_input(busy_desk, tiny):
+    desk = busy_desk
     desk.notify(*DAYS)
     assert subjects(desk, COMPLIANCE) == [
         f"[bolsawatch] 2 days, {back(2)} to {back(1)}: 48 hourly offers fail the conduct test",
@@ -45,15 +45,14 @@ def test_caught_up_days_and_their_corrections_are_one_message_each_and_name_the_
     assert got[COMPLIANCE]["Subject"].startswith(f"[bolsawatch] Correction for {SPAN}: 144 hourly")
     assert "The declarations of control changed: " in body(got[COMPLIANCE])
     assert "MOLINO: Hours in all: 72; Was: Not subject to the test; Now: ✕ Fail" in body(got[COMPLIANCE])
+    assert "HOLDING: Hours in all: 72; Was: Not pivotal; Now: Pivotal" in body(got[COMPLIANCE])
     assert {row["operating_day"] for row in attached(got[COMPLIANCE], "changes")} == set(map(str, DAYS))
     assert "The declarations of control changed." in body(got[RIBERA])
     assert len(attached(got[RIBERA], "failures")) == 72
     assert not any(name in everything(got[RIBERA]) for name in ("GRANDE", "REPRESA", "CALDERA"))
 
     assert desk.mailed(*DAYS, revisit=True) == desk.mailed(back(1)) == {}
-    (desk.home / publish.WAREHOUSE).unlink()
-    publish.rebuild(desk.home)
-    assert desk.mailed(*DAYS, revisit=True) == {}
+    (desk.home / publish.WAREHOUSE).unlink()  # The next command makes it again from the journal.
     told = desk.sql(
         f"SELECT count(*) FROM outbox_day JOIN outbox USING (message_number) WHERE email = '{RIBERA}'"
     )
@@ -85,8 +84,8 @@ def test_a_months_prices_are_one_message_for_each_and_a_withdrawal_names_its_day
     assert f"{back(2)}-to-{DAY}-failures.csv" in zipfile.ZipFile(io.BytesIO(packed.get_content())).namelist()
 
 
-def test_an_undelivered_message_is_written_again_whole_when_one_of_its_days_changes(desk, tiny):
-    run_days(desk, tiny)
+def test_an_undelivered_message_is_written_again_whole_when_one_of_its_days_changes(busy_desk, tiny):
+    desk = busy_desk
     desk.server.refused[REGULATOR] = "451 Later"
     desk.notify(*DAYS)
     desk.server.refused.clear()
@@ -97,21 +96,19 @@ def test_an_undelivered_message_is_written_again_whole_when_one_of_its_days_chan
     assert "Correction" not in message["Subject"]
 
 
-def test_mail_that_piled_up_while_the_server_was_down_is_joined(desk, tiny):
-    tiny.complete(back(-1))
-    run_days(desk, tiny)
-    desk.run(back(-1))
+def test_mail_that_piled_up_while_the_server_was_down_is_joined(busy_desk):
+    desk = busy_desk
     desk.server.login_reply = "454 4.7.0 Later"
-    for day in DAYS:
+    for day in (back(3), back(2), back(1)):
         assert not desk.notify(day).cancelled
     desk.server.login_reply = None
-    desk.notify(back(-1))
+    desk.notify(DAY)
     assert [subject[13:19] for subject in subjects(desk, COMPLIANCE)] == ["3 days", "2024-0"]
     assert [subject[13:19] for subject in subjects(desk, REGULATOR)] == ["4 days"]
 
 
-def test_a_figure_that_moves_does_not_free_held_mail_but_a_retry_sends_the_newest(desk, tiny):
-    desk.run(DAY)
+def test_a_figure_that_moves_does_not_free_held_mail_but_a_retry_sends_the_newest(busy_desk, tiny):
+    desk = busy_desk
     desk.server.message_reply = "554 5.2.252 SendAsDenied"
     desk.notify(DAY)
     tiny.ofei(DAY, with_represa_at(160_000))
@@ -136,17 +133,17 @@ def test_stopped_days_are_one_message_and_a_day_that_waits_is_left_for_later(des
     assert sorted(desk.mailed(DAY)) == [COMPLIANCE, GRANDE, REGULATOR]
 
 
-def test_what_the_first_release_recorded_counts_as_sent(desk, tiny):
-    desk.run(DAY)
-    stops.record(desk.home, [back(1)], [stops.Stop(back(1), "ofei", False, "Late.")])
+def test_what_the_first_release_recorded_counts_as_sent(busy_desk, tiny):
+    desk = busy_desk
+    stops.record(desk.home, [back(9)], [stops.Stop(back(9), "ofei", False, "Late.")])
     sent = [
         ("report", f"result {DAY}", DAY, 1, COMPLIANCE, "compliance", None),
         ("failures", f"result {DAY}", DAY, 1, REGULATOR, "regulator", None),
         ("failures", f"result {DAY}", DAY, 1, GRANDE, "agent", "GRANDE"),
         (
             "stopped",
-            f"stopped {back(1)} 4d7d6663ca9cc1e6c9efe0aa",
-            back(1),
+            f"stopped {back(9)} 4d7d6663ca9cc1e6c9efe0aa",
+            back(9),
             None,
             COMPLIANCE,
             "compliance",
@@ -166,5 +163,5 @@ def test_what_the_first_release_recorded_counts_as_sent(desk, tiny):
             )
     tiny.ofei(DAY, with_represa_at(160_000))
     desk.run(DAY)
-    assert len(desk.notify(back(1), DAY, revisit=True).already_sent) == 4
+    assert len(desk.notify(back(9), DAY, revisit=True).already_sent) == 4
     assert not desk.server.received
