@@ -56,7 +56,7 @@ def one_day(home: Path, repeats: int) -> list[Result]:
         day = value(connection, "SELECT quantile_disc(operating_day, 0.5) FROM revision")
         queries = {name: view_query(connection, name, [day]) for name in view_names(connection)}
     status = measure(["-m", "bolsawatch", "status", "--home", home], repeats)
-    found = {name: query(home, sql, repeats) for name, sql in queries.items() if " WHERE " in sql}
+    found = {name: query(home, sql, repeats) for name, sql in queries.items() if "_day BETWEEN" in sql}
     slowest = sorted(found.items(), key=lambda pair: -pair[1].seconds)[:SLOWEST_SHOWN]
     return [
         ("`status`", status, ""),
