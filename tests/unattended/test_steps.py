@@ -42,3 +42,17 @@ def test_a_corrected_ofei_reaches_a_closed_day_its_page_and_the_regulator(mailin
     assert "REPRESA" in quiet.report.read_text(encoding="utf-8") and shelf.index_path(desk.home).exists()
     ((open_day, wait),) = standing(desk.settings(), scheduled(DAY)).open_days
     assert open_day == DAY and "TDIA" in wait
+
+
+def test_a_new_sic_code_finds_a_closed_days_old_fuel_cost(desk):
+    old = back(100)
+    desk.complete(old).complete().table(
+        "cro1", "month,cro1_cop_kwh,published_on", f"{old:%Y-%m},1500,{old:%Y-%m}-01"
+    )
+    desk.totaldia(back(200), "tx1", CAL2=(100, 20))
+    desk.run(old)
+    desk.units(f"CALDERA,CALDERA,CAL2,,{old}", f"CALDERA,CALDERA,CAL1,{back(99)},")
+    settings, run = desk.settings(), scheduled(DAY)
+    collecting.load(settings, run, [DAY])
+    assert steps.evaluate(settings, run, [DAY]) == []
+    assert desk.verdict("CALDERA", old)[:2] == ("fail", 172.5)

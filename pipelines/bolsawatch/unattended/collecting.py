@@ -4,14 +4,13 @@ import logging
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from datetime import date
-from pathlib import Path
 
 from bolsawatch.addresses import redact
 from bolsawatch.collect.fetcher import Fetcher
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
-from bolsawatch.surveillance.due import changed, ledger
+from bolsawatch.surveillance.due import changed, edits, ledger
 from bolsawatch.unattended import notes, plan, waiting
 from bolsawatch.unattended.notes import Fault
 from bolsawatch.unattended.plan import Run
@@ -39,8 +38,8 @@ def fetch(settings: Settings, run: Run, kind: str, days: Sequence[date]) -> bool
 def load(settings: Settings, run: Run, days: Sequence[date]) -> None:
     with closing(_fetcher(settings, run.day, KINDS)) as fetcher:
         refusals = pipeline.load(settings, fetcher, days)
-        # A late fuel cost can send a closed day to an OFEI that nothing needed before.
-        if run.is_routine and (others := _changed_by_files(settings.home) - set(days)):
+        # A late fuel cost or a new SIC code can send a closed day to files that nothing needed before.
+        if run.is_routine and (others := _changed_days(settings) - set(days)):
             refusals += pipeline.load(settings, fetcher, sorted(others))
     for refusal in refusals:
         _log.warning("Refused: %s", refusal)
@@ -74,9 +73,10 @@ def _faults(settings: Settings, fetcher: Fetcher, kind: str, day: date) -> dict[
     return faults
 
 
-def _changed_by_files(home: Path) -> set[date]:
-    with publish.read(home) as connection:
-        return changed.by_files(connection, ledger.checkpoint(home))
+def _changed_days(settings: Settings) -> set[date]:
+    with publish.read(settings.home) as connection:
+        by_files = changed.by_files(connection, ledger.checkpoint(settings.home))
+        return {*by_files, *edits.pending(connection, settings).days}
 
 
 def _keeps_waiting(settings: Settings, kind: str, day: date, faults: Iterable[Fault]) -> bool:
