@@ -62,7 +62,7 @@ def test_tables_may_have_spanish_names_and_the_header_tells_recursos_from_the_li
 
 
 def test_whatever_belongs_to_no_table_is_unread(tmp_path):
-    unread = ["Control 2024.csv", "control", "control.csv.bak", "cro1.pdf", "offers/marzo.zip"]
+    unread = ["Control 2024.csv", "control", "control.csv.bak", "cro1.pdf", "listado.csv", "offers/marzo.zip"]
     litter = [".DS_Store", "Thumbs.db", "~$cro1.xlsx", ".~lock.cro1.csv#", "offers/desktop.ini", "new/.keep"]
     fill(tmp_path, dict.fromkeys([*unread, *litter, "viejo/2023/control.csv", "offers/a.csv"], ""))
     (tmp_path / "offers" / "again").symlink_to(tmp_path / "offers")
@@ -95,12 +95,54 @@ def test_other_tables_prove_a_decimal_mark(others, expected, tmp_path):
     assert found.cro1_cop_kwh == expected if expected else "'1.572' is ambiguous" in found
 
 
-def test_another_table_cannot_vouch_for_an_unusual_cost(tmp_path):
+@pytest.mark.parametrize(
+    ("cro1", "costs", "expected"),
+    [
+        ("1572,38", "150,8.125", None),
+        ("1572,38", "150,1.234", None),
+        ("1572.38", "1.200,50", None),
+        ("1572", "1.200,20.5", None),
+        ("1572,38", "1.200,50", (1200, 50)),
+        ("1572.38", "150,1.234", (150, Decimal("1.234"))),
+        ("1572", " $ 150 , $ -  ", (150, 0)),
+    ],
+)
+def test_an_ambiguous_cost_is_never_read_as_an_unusual_one(cro1, costs, expected, tmp_path):
     files = {
-        "cro1.csv": CRO1.replace("1.572", "1572,38"),
-        "costs.csv": "day,resource,csc,ctc\n2024-03-05,A,150,8.125",
+        "cro1.csv": CRO1.replace("1.572", cro1),
+        "costs.csv": f"day,resource,csc,ctc\n2024-03-05,A,{costs}",
     }
-    assert "'8.125' is ambiguous" in read(tmp_path, files)["costs.csv"]
+    found = read(tmp_path, files)["costs.csv"]
+    assert found[2:4] == expected if expected else "is ambiguous" in found
+
+
+@pytest.mark.parametrize("price", ["500.000", "500,000"])
+def test_an_offer_in_cop_mwh_needs_no_proof(price, tmp_path):
+    files = {"offers.csv": f"fecha;recurso;conf;precio_cop_mwh\n2024-03-05;A;<NA>;{price}"}
+    assert read(tmp_path, files)["offers.csv"][2:4] == (None, 500)
+
+
+@pytest.mark.parametrize(
+    "ends",
+    [
+        "15-01-23",
+        "15.01.23",
+        "15012023",
+        "15ene2023",
+        "15-ene",
+        "Sun, 15 Jan 2023",
+        "Jan 15th, 2023",
+        "44941|0",
+    ],
+)
+def test_an_unknown_column_of_what_look_like_days_is_not_dropped(ends, tmp_path):
+    def control(cells):
+        rows = [f"A;agent;B{n};agent;2020-02-03;{cell}" for n, cell in enumerate(cells.split("|"))]
+        header = TEMPLATES["control"].replace("ended_on", "Vigencia").replace(",", ";")
+        return read(tmp_path, {"control.csv": header + "\n".join(rows)})["control.csv"]
+
+    assert "'Vigencia' is not known and holds dates" in control(ends)
+    assert control("Acta 12|1.2.3|900123456|Marzo|0").ended_on is None
 
 
 def test_the_exports_of_one_table_speak_first_and_prove_the_order_of_dates(tmp_path):

@@ -11,7 +11,6 @@ from bolsawatch.auction.book import layout
 from bolsawatch.auction.book.parameters import Blocks
 from bolsawatch.auction.book.values import (
     block_name,
-    is_nothing,
     noting,
     number,
     text,
@@ -21,6 +20,7 @@ from bolsawatch.auction.book.values import (
 from bolsawatch.auction.model import KWH_PER_MWH, BuyOffer, Link, LinkKind, Notice, Offer, SellOffer
 from bolsawatch.errors import InputError
 from bolsawatch.formats.tables.cells import values_of
+from bolsawatch.formats.tables.header import is_nothing
 from bolsawatch.formats.tables.reader import Column, Row, Table
 from bolsawatch.names import name_key
 

@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import TypeVar
 
 from bolsawatch.auction.book.parameters import Blocks
-from bolsawatch.auction.book.values import amount, block_name, is_nothing, noting, unique_key
+from bolsawatch.auction.book.values import amount, block_name, noting, unique_key
 from bolsawatch.auction.model import KWH_PER_MWH, Project, Retailer
+from bolsawatch.formats.tables.header import is_nothing
 from bolsawatch.formats.tables.reader import Row, Table, header_key
 
 _Party = TypeVar("_Party")

@@ -7,26 +7,10 @@ from fractions import Fraction
 
 from bolsawatch.auction.book.layout import MAX_NUMBER
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.reader import Row, header_key
+from bolsawatch.formats.tables.reader import Row
 from bolsawatch.names import name_key
 
 _MAX_NAME_LENGTH = 200
-_NOTHING = (
-    "",
-    "0",
-    "00",
-    "000",
-    "FALSE",
-    "FALSO",
-    "NO",
-    "NA",
-    "NAN",
-    "NULL",
-    "NONE",
-    "NINGUNA",
-    "NINGUNO",
-    "NOAPLICA",
-)
 
 
 @contextmanager
@@ -83,8 +67,3 @@ def block_name(typed: str) -> str:
     """B2 for b2, 2, 02 or Bloque 2."""
     numbered = re.fullmatch(r"(?:B|BLOQUE)?[-_]?0*([0-9]+)(?:[.,]0+)?", name_key(typed))
     return f"B{numbered[1]}" if numbered else name_key(typed)
-
-
-def is_nothing(typed: str) -> bool:
-    """Whether a cell holds one of the ways to write "none", such as a dash or N/A."""
-    return header_key(typed) in _NOTHING

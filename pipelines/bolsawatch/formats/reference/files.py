@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -112,21 +113,23 @@ def _table_of_file(path: Path) -> str | None:
     if suffix(path) not in SPREADSHEETS:
         return None
     key = header_key(bare_name(path.name))
-    if key.startswith("RECURSOS"):  # People give this name both to their own table and to XM's listing.
-        for table in ("resources", "listing"):
-            with suppress(InputError):
-                if _has_header(path, table):
-                    return table
+    # People give this name both to their own table and to XM's listing.
+    if key.startswith("RECURSOS") and (table := _table_by_header(path, "resources", "listing")):
+        return table
+    if key == "LISTADO":  # It is just "list", so it may be anything.
+        return _table_by_header(path, "listing")
     if re.match("LISTADO(DE)?RECURSOS", key):
         return "listing"
     return "reservoirs" if "B0E933" in key else _TABLE_NAMED.get(key)
 
 
-def _has_header(path: Path, table: str) -> bool:
-    for sheet in read_sheets(str(path), read_file(path)):
-        with suppress(MissingHeaderError):
-            return bool(find_header(sheet, TABLES[table].columns))
-    return False
+def _table_by_header(path: Path, *tables: str) -> str | None:
+    with suppress(InputError):
+        for table, sheet in product(tables, read_sheets(str(path), read_file(path))):
+            with suppress(MissingHeaderError):
+                find_header(sheet, TABLES[table].columns)
+                return table
+    return None
 
 
 def _chosen(folder: Path, table: str, paths: list[Path]) -> list[Path]:

@@ -8,7 +8,8 @@ from bolsawatch.formats.tables.reader import Column
 # No offer or variable cost is outside this range. A figure that is has the wrong unit or decimal mark.
 LEAST_OFFER_COP_KWH = 10
 MOST_COP_KWH = 20_000
-_MOST_USUAL_COP_KWH = 3_000
+_USUAL_COP_KWH = 10, 3_000  # Of an offer, or of a fuel's supply.
+_USUAL_LESSER_COP_KWH = 0, 999  # Of the other costs.
 
 
 class Layout(NamedTuple):
@@ -30,13 +31,16 @@ def _day(name: str, *spellings: str, required: bool = True) -> Column:
 def _offer(unit: str, kwh: int) -> Column:
     words = ("offer", "price", "oferta", "precio", "precio_oferta", "precio de oferta")
     spellings = [f"{word}{currency}_{unit}" for word in words for currency in ("_cop", "")]
-    usual = LEAST_OFFER_COP_KWH * kwh, _MOST_USUAL_COP_KWH * kwh
-    return Column(spellings[0], spellings, False, usual=usual, most=MOST_COP_KWH * kwh)
+    usual = _USUAL_COP_KWH[0] * kwh, _USUAL_COP_KWH[1] * kwh
+    # 500.000 COP/MWh needs no other proof: were its point decimal, it would be that same price in COP/kWh.
+    least = LEAST_OFFER_COP_KWH * kwh if unit == "mwh" else 0
+    return Column(spellings[0], spellings, False, usual=usual, possible=(least, MOST_COP_KWH * kwh))
 
 
 def _cost(term: str, *words: str, required: bool = True) -> Column:
     spellings = [f"{word}{unit}" for word in (term, *words) for unit in ("_cop_kwh", "_kwh", "")]
-    return Column(spellings[0], spellings, required, usual=(0, _MOST_USUAL_COP_KWH), most=MOST_COP_KWH)
+    usual = _USUAL_COP_KWH if term == "csc" else _USUAL_LESSER_COP_KWH
+    return Column(spellings[0], spellings, required, usual=usual, possible=(0, MOST_COP_KWH))
 
 
 _RESOURCE = _text("resource", "recurso", "planta")

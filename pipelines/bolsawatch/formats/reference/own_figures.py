@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bolsawatch.errors import InputError
 from bolsawatch.formats.reference.layout import LEAST_OFFER_COP_KWH, MOST_COP_KWH
+from bolsawatch.formats.tables.header import is_nothing
 from bolsawatch.formats.tables.reader import Table
 from bolsawatch.formats.tables.row_check import Conflict, RowCheck, pairs, read_records
 from bolsawatch.names import name_key
@@ -111,7 +112,7 @@ def _configuration(cells: RowCheck) -> int | None:
     typed = name_key(cells.optional("configuration", cells.row.text) or "")
     if number := re.fullmatch("(?:P|C|CONF)?([0-9]{1,2})(?:[.,]0+)?", typed):
         return int(number[1]) or None
-    if typed not in ("", "-", "NA", "N/A", "NAN", "NULL"):
+    if not is_nothing(typed):
         cells.complain(
             "configuration", "is not a configuration's number. Write it like 2, or leave it empty."
         )

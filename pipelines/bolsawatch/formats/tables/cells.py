@@ -64,19 +64,21 @@ _DIGITS_BY_DECIMAL_MARK = {
     )
     for mark, thousands in (".,", ",.")
 }
+_ACCOUNTING_ZERO = re.compile(r"(COP ?\$?|\$) ?-|- ?(COP|\$)")  # A dash alone may mean "unknown".
+Bounds = tuple[float, float]
 
 
 class NumberStyle(NamedTuple):
     """What is known about a column's numbers."""
 
     marks: frozenset[str] = frozenset()  # The decimal marks that are proven.
-    usual: tuple[int, int] | None = None  # An ambiguous number is not read as anything outside this range.
+    usual: Bounds | None = None  # An ambiguous number is not read as anything outside this range.
 
 
 @lru_cache(maxsize=2**15)
 def _readings(text: str) -> dict[str, Decimal]:
     """The value under each decimal mark that makes sense of the text."""
-    number = _NUMBER.fullmatch(text)
+    number = _NUMBER.fullmatch("0" if _ACCOUNTING_ZERO.fullmatch(text) else text)
     if not number or not any(c.isdigit() for c in number["digits"]):
         return {}
     sign = "-" if number["late_sign"] or number["sign"] in ("-", "−") else ""
@@ -113,13 +115,13 @@ def is_ambiguous(cell: Cell) -> bool:
     return isinstance(cell, str) and len(values_of(cell)) > 1
 
 
-def decimal_marks(cells: Iterable[Cell], most: int | None = None) -> frozenset[str]:
+def decimal_marks(cells: Iterable[Cell], within: Bounds | None = None) -> frozenset[str]:
     """The decimal marks that these cells prove: `0.5` and `1,480.31` prove the point, `1.480` nothing.
 
-    In a column that cannot hold more than `most`, say 20,000, `114.885` proves the point too.
+    In a column whose values must be `within` 0 and 20,000, say, `114.885` proves the point too.
     """
     readings = (_readings(cell) for cell in set(cells) if isinstance(cell, str))
-    possible = ([m for m, value in one.items() if most is None or abs(value) <= most] for one in readings)
+    possible = ([m for m, value in one.items() if _is_within(value, within)] for one in readings)
     return frozenset(marks[0] for marks in possible if len(marks) == 1)
 
 
@@ -140,6 +142,10 @@ def column_marks(cells: Iterable[Cell], table_marks: frozenset[str]) -> frozense
     return table_marks
 
 
+def _is_within(value: Decimal, bounds: Bounds | None) -> bool:
+    return bounds is None or bounds[0] <= abs(value) <= bounds[1]
+
+
 def as_number(cell: Cell, style: NumberStyle) -> Decimal:
     if isinstance(cell, Decimal):
         return cell
@@ -153,7 +159,7 @@ def as_number(cell: Cell, style: NumberStyle) -> Decimal:
         return small
     if len(style.marks) == 1:
         value = readings[min(style.marks)]
-        if not style.usual or style.usual[0] <= abs(value) <= style.usual[1]:
+        if _is_within(value, style.usual):
             return value
     raise CellError(
         f"is ambiguous: its mark may separate thousands or decimals. Write {large:f} for the first, "

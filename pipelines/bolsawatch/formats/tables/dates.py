@@ -25,6 +25,14 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|(?<=/)[0-9]{2})")
+_MONTH = "|".join(_MONTHS)
+_DAY = "(0?[1-9]|[12][0-9]|3[01])(ST|ND|RD|TH|RO|º|°)?"
+# Not read as days, but a sign that a column holds them: 15-01-23, 15012023, 15ene2023, 15-ene, Jan 15th.
+_LIKE_A_DAY = re.compile(
+    r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-3]?[0-9]-[0-3]?[0-9]-[0-9]{2}|[0-3][0-9]\.[01][0-9]\.[0-9]{2}"
+    r"|[0-3][0-9][01][0-9]20[0-9]{2}"
+    rf"|([A-Z]{{3,9}}[.,]+)?({_DAY}(DE|[-/.])?({_MONTH})|({_MONTH})[-/.]?{_DAY})((DEL?|[-/.,]*)[0-9]{{2,4}})?"
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIAL_DAYS = range(32874, 73051)  # 1990 to 2099: a date cell that has lost its format.
 _DAY_ADVICE = "is not a day. Write it as YYYY-MM-DD."
@@ -62,8 +70,8 @@ def has_two_orders(cell: Cell) -> bool:
 
 
 def holds_dates(cells: Collection[Cell]) -> bool:
-    """Whether some cell is a day or a month. 45327 and 20240205 count only if every number is like them."""
-    numbers = [cell for cell in cells if is_number(cell)]
+    """Whether some cell is a day or a month. 45327 and 20240205 count only if all but 0 are like them."""
+    numbers = [cell for cell in cells if is_number(cell) and as_text(cell).strip("0.,")]
     if numbers and all(map(_is_date, numbers)):
         return True
     return any(_is_date(cell) for cell in cells if not is_number(cell))
@@ -71,9 +79,11 @@ def holds_dates(cells: Collection[Cell]) -> bool:
 
 def _is_date(cell: Cell) -> bool:
     text = _TIME.sub("", as_text(cell))
-    if _year_last(text) or re.fullmatch(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}", text):
+    if len(text) > 50:
+        return False
+    if _year_last(text) or _LIKE_A_DAY.fullmatch(name_key(text)):
         return True  # Whatever its order, and even if it is 31/12/9999.
-    if len(text) <= 50 and re.search("[0-9]{2}", text):
+    if re.search("[0-9]{2}", text):
         for read in (as_day, as_month):
             with suppress(CellError):
                 return bool(read(cell, DateStyle(False, False, False)))

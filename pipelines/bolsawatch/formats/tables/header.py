@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import Cell, as_text, is_number
+from bolsawatch.formats.tables.cells import Bounds, Cell, as_text, is_number
 from bolsawatch.formats.tables.dates import holds_dates
 from bolsawatch.formats.tables.sheets import (
     SEPARATORS,
@@ -21,6 +21,7 @@ from bolsawatch.formats.tables.sheets import (
 from bolsawatch.names import name_key
 
 ABOVE_THE_HEADER = "this row is above the header. Move the header to the top, or delete the row."
+_NOTHING = re.compile("0{0,3}|FALS[EO]|NO|NAN?|NULL|NONE|NINGUN[AO]|NOAPLICA")
 Body = Mapping[int, Sequence[Cell]]
 
 
@@ -33,16 +34,17 @@ class Column(NamedTuple):
 
     `kind` says what the column tells about the table's style: an id such as 1.1 in a "text" column proves
     no decimal point, and 2/1/2024 in a "month" column proves that the month comes first.
-    A decimal mark that would give more than `most` is ruled out. One that only another table proves is
-    taken if it gives a `usual` value, since that table may come from another hand.
+    A decimal mark that would give a value outside `possible` is ruled out. One that only another table
+    proves is taken if it gives a `usual` value, since that table may come from another hand. No proof
+    makes an ambiguous number less than is usual.
     """
 
     name: str
     spellings: Sequence[str] = ()
     required: bool = True
     kind: Literal["any", "text", "day", "month"] = "any"
-    usual: tuple[int, int] | None = None
-    most: int | None = None
+    usual: Bounds | None = None
+    possible: Bounds | None = None
     vague: Sequence[str] = ()  # Spellings that count only where the header has none of the others.
 
 
@@ -66,6 +68,11 @@ class Header(NamedTuple):
 def header_key(header: str) -> str:
     """A header without case, accents, spacing or punctuation."""
     return "".join(filter(str.isalnum, name_key(header)))
+
+
+def is_nothing(typed: str) -> bool:
+    """Whether a cell holds one of the ways to write "none", such as a dash, 0 or N/A."""
+    return bool(_NOTHING.fullmatch(header_key(typed)))
 
 
 def cell_at(cells: Sequence[Cell], place: int) -> Cell:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from math import inf
 
 from bolsawatch.formats.tables.cells import Cell, NumberStyle, column_marks, decimal_marks, is_ambiguous
 from bolsawatch.formats.tables.dates import DateStyle, date_style, has_two_orders
@@ -31,7 +32,7 @@ class Evidence:
     @cached_property
     def proves(self) -> Facts:
         marks = decimal_marks(self._of_kind("any")) or frozenset().union(
-            *(decimal_marks(cells, column.most) for column, cells in self._numbers if column.most)
+            *(decimal_marks(cells, column.possible) for column, cells in self._numbers if column.possible)
         )
         others = {
             _POINT_WITH_SEMICOLONS: "." in marks and self._separator == ";",
@@ -58,7 +59,10 @@ class Evidence:
                 c.name: NumberStyle(column_marks(cells, borrowed & _MARKS), c.usual)
                 for c, cells in self._numbers
             }
-        return {column.name: NumberStyle(column_marks(cells, marks)) for column, cells in self._numbers}
+        return {
+            c.name: NumberStyle(column_marks(cells, marks), (c.usual[0], inf) if c.usual else None)
+            for c, cells in self._numbers
+        }
 
     def date_style(self, borrowed: Facts) -> DateStyle:
         facts = self.proves & _DATE_FACTS or borrowed
