@@ -14,10 +14,10 @@ from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.sources.base import MAX_FILE_BYTES, ForbiddenError, UnavailableError
 from bolsawatch.sources.copies import Copy, original, repeat_number
 from bolsawatch.sources.guards import check_size, is_plain_name, limited_entries, not_published
+from bolsawatch.sources.years import FIRST_REAL_YEAR
 
 _ABSENT = (FileNotFoundError, NotADirectoryError)
 _BAD_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError)
-_FIRST_REAL_YEAR = 2000  # Programs that keep no times in a zip write 1980.
 
 
 def scan(folder: str) -> list[Copy]:
@@ -129,7 +129,7 @@ def _read_file(path: str) -> bytes:
 
 def _time_of(info: zipfile.ZipInfo) -> float | None:
     """A zip's times have no zone, so they are read as this machine's."""
-    return time.mktime((*info.date_time, 0, 0, -1)) if info.date_time[0] >= _FIRST_REAL_YEAR else None
+    return time.mktime((*info.date_time, 0, 0, -1)) if info.date_time[0] >= FIRST_REAL_YEAR else None
 
 
 def _stamp(status: os.stat_result) -> str:

@@ -12,13 +12,15 @@ from bolsawatch.formats.text import decode
 from bolsawatch.formats.xm import layout
 from bolsawatch.sources.base import OtherYearError, UndatedError
 from bolsawatch.sources.copies import Copy
-from bolsawatch.sources.years import Dated, Undated, Years, occurrences
+from bolsawatch.sources.years import Dated, Undated, Years, false_times, occurrences
 
 _YEAR_INSIDE = {
     "ofei": re.compile(r"Ofertas Iniciales para\s*:\s*([12]\d{3})-", re.IGNORECASE),
     "trsm": re.compile(r"^\s*(?:\d\d/\d\d/)?([12]\d{3})(?:-\d\d-\d\d)?\s*;", re.MULTILINE),
 }
 _MONTH_FOLDER = re.compile(r"/([12]\d{3}-\d\d)(?: ?\(\d+\))?(?:\.zip)?/[^/]*$", re.IGNORECASE)
+_EDITED_NAME = re.compile(r"(?:ofei|pron_?sin)(\d{4})(?!.*\.(?:part|crdownload|download)$).*", re.IGNORECASE)
+_LOG = logging.getLogger(__name__)
 _DAYS_FROM_FOLDER = 75  # A month's folder also takes the files of the months next to it.
 
 
@@ -32,6 +34,7 @@ class Downloads:
         self._by_month: dict[tuple[str, int], list[tuple[Copy, date]]] = defaultdict(list)
         self._assumed: dict[str, date] = {}
         dated, undated = [], {}
+        needed = {f"{one:%m%d}" for day in asked for one in (day, layout.monday(day))}
         for copy in copies:
             if named := layout.named(copy.name):
                 file = Undated(*named, datetime.fromtimestamp(copy.changed_at, clock.BOGOTA).date())
@@ -40,6 +43,12 @@ class Downloads:
                     dated += [Dated(day, file.saved_on)] * (file.kind in _YEAR_INSIDE)
                 else:
                     undated[copy] = file
+            elif (edited := _EDITED_NAME.fullmatch(copy.name)) and edited[1] in needed:
+                _LOG.warning("%s is not read. If it is XM's file, give it XM's name again.", copy.place)
+        made_up = false_times(dated, undated.values())
+        today = clock.in_bogota(clock.now()).date()
+        dated = [one._replace(saved_on=today) if one.saved_on in made_up else one for one in dated]
+        undated |= {c: f._replace(saved_on=today) for c, f in undated.items() if f.saved_on in made_up}
         years = Years(dated, undated.values(), asked)
         for copy, file in undated.items():
             finding = years.find(file)
@@ -73,10 +82,12 @@ class Downloads:
         ]
 
     def note_reading(self, copy: Copy) -> None:
-        """Say, once, that a year was taken on trust."""
+        """Say what is unsure about it. That a year was taken on trust is said once for all."""
+        if copy.caution:
+            _LOG.warning("%s", copy.caution)
         if day := self._assumed.get(copy.place):
             self._assumed.clear()
-            logging.getLogger(__name__).warning(
+            _LOG.warning(
                 "Nothing beside %s gives its year, so it and the files like it are taken to be of the days "
                 "asked for (%s). A folder named %s would settle that.",
                 *(copy.place, day.year, f"{day:%Y-%m}"),

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
+FIRST_REAL_YEAR = 2000  # Programs that keep no times write 1970, or 1980 in a zip.
 _NEAR = timedelta(days=62)  # The files for one day's test reach back to the 1st of the month before.
 _SAVED_TOGETHER = timedelta(days=90)
 _FORTNIGHT = timedelta(days=14)  # PRONSIN can be had this long before its week.
@@ -64,7 +65,9 @@ class Years:
             return Finding(likely, f"it could be of {' or '.join(str(day.year) for day in likely)}")
         if self._has_stray_forecast(file, likely[0]):
             return Finding(likely, f"a PRONSIN beside it is named after no Monday of {likely[0].year}")
-        return Finding(likely, is_assumed=not witnessed)
+        is_latest = likely[0] == possible[-1]
+        is_shown = bool(witnessed) and (is_latest or self._was_saved_with_witness(file, likely[0]))
+        return Finding(likely, is_assumed=not is_shown)
 
     def _far_from_all(self, file: Undated, possible: list[date], newest: date) -> Finding:
         """Such as an old TOTALDIA. It is sure only if it was saved before its day came round again."""
@@ -88,6 +91,12 @@ class Years:
             and (other.month - day.month + 1) % 12 <= 2
             for monday in occurrences(other.month, other.day, range(day.year - 1, day.year + 2))
         )
+
+
+def false_times(dated: Iterable[Dated], undated: Iterable[Undated]) -> set[date]:
+    """The days of saving that an archive or a server made up, as when an OFEI's is before its title's."""
+    too_early = {one.saved_on for one in dated if one.saved_on < one.day - 2 * _DAY}
+    return too_early | {file.saved_on for file in undated if file.saved_on.year < FIRST_REAL_YEAR}
 
 
 def occurrences(month: int, day: int, years: Iterable[int]) -> list[date]:
