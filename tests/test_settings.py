@@ -76,3 +76,9 @@ def test_a_pasted_character_that_cannot_be_mended_is_named(tmp_path, text, messa
     (tmp_path / "bolsawatch.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=message):
         load_settings(tmp_path)
+
+
+def test_a_misnamed_settings_file_is_not_passed_over(tmp_path):
+    (tmp_path / "bolsawatch.toml.txt").write_text('language = "es"')
+    with pytest.raises(InputError, match=r"bolsawatch\.toml\.txt is not read"):
+        load_settings(tmp_path)

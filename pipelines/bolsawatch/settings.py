@@ -88,7 +88,12 @@ def load_settings(home: Path | str | None = None, **overrides: object) -> Settin
 
 def _read_file(path: Path) -> dict[str, object]:
     """A line that TOML refuses gets a second try with plain spaces and quotes."""
-    lines = decode(path.read_bytes()).splitlines() if path.is_file() else []
+    if not path.is_file():
+        for other in path.parent.glob("*"):  # Windows hides extensions, so Notepad adds one unseen.
+            if other.name.lower() in (SETTINGS_FILE, f"{SETTINGS_FILE}.txt", f"{SETTINGS_FILE}.toml"):
+                raise InputError(f"{other} is not read. Name it {SETTINGS_FILE}.")
+        return {}
+    lines = decode(path.read_bytes()).splitlines()
     while True:
         try:
             return tomllib.loads("\n".join(lines) + "\n")
