@@ -39,7 +39,7 @@ def step() -> Iterator[tuple[Settings, Run]]:
 def show_result(settings: Settings, run: Run) -> dict[str, Any]:
     """Put what the run came to in the task's label and log. Returns it, for Airflow to keep as an XCom."""
     result = standing(settings, run)
-    _label(f"{result.day}: {result.finding.replace('_', ' ')}")
+    _label(f"{result.day}, finding: {result.finding.replace('_', ' ')}")
     lines = [f"Operating day {result.day}: {result.sentence}", f"Report: {result.report or 'none'}"]
     lines += [f"Open day {day}: {cause}" for day, cause in result.open_days]
     print(printable("\n".join(lines)))

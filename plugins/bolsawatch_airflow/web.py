@@ -20,6 +20,7 @@ from bolsawatch.unattended.standing import standing
 from bolsawatch_airflow.runs import describe_run
 
 DAILY, AUCTION = "bolsawatch_daily", "bolsawatch_auction"
+_DOWNLOADS = ("results.xlsx", "awards.csv", "contracts.csv", "contracts_by_hour.csv")
 _SERVED = (".html", ".csv", ".xlsx")
 # The pages share Airflow's login, and they quote other people's files, so nothing in them may run.
 _HEADERS = {
@@ -83,7 +84,11 @@ def _auction_page(dag_run: DagRun) -> Response:
         written = session.scalar(query)
     if not written:
         return _page(message="This run has written no report. Its tasks show how far it has come.")
-    return _page(report="/".join(Path(written).parts[-3:]))  # The worker's home may have another path.
+    settings = _settings()
+    report = Path(*Path(written).parts[-3:])  # From the home folder, which a worker may see at another path.
+    files = [report.with_name(name) for name in _DOWNLOADS]
+    downloads = [(file.name, file.as_posix()) for file in files if (settings.home / file).exists()]
+    return _page(language=settings.language, report=report.as_posix(), downloads=downloads)
 
 
 def _settings() -> Settings:
@@ -91,7 +96,7 @@ def _settings() -> Settings:
     if not settings.home.is_dir():
         raise BolsawatchError(
             f"Airflow's API server finds no home folder at {settings.home}. "
-            "Give it BOLSAWATCH_HOME, and leave to read that folder."
+            "Give it BOLSAWATCH_HOME, and the right to read that folder."
         )
     return settings
 

@@ -46,6 +46,7 @@ def test_the_dag_gives_the_award_of_the_command_and_mails_compliance(airflow, ho
     report = f"auctions/{direct.outcome.id}/report.en.html"
     (_, tab), (_, page) = airflow.get(home, run.page, report)
     assert f'<iframe src="{report}"' in tab and "Energy was awarded" in page
+    assert f'href="auctions/{direct.outcome.id}/contracts.csv"' in tab
 
 
 def _is_born_paused():

@@ -90,7 +90,10 @@ def test_from_a_late_file_on_ftps_to_received_mail(airflow, tmp_path, variables,
             "open_days": [],
         },
     }
-    assert (result.labels["fetch_ofei"], result.labels["report"]) == ("2025-03-18", "2025-03-18: failures")
+    assert (result.labels["fetch_ofei"], result.labels["report"]) == (
+        "2025-03-18",
+        "2025-03-18, finding: failures",
+    )
     assert findings(tmp_path) == {"2025-03-18": "failures"}
     [report], [failures] = server.to(COMPLIANCE), server.to(REGULATOR)
     assert any(part.get_filename().endswith(".html") for part in report.iter_attachments())
@@ -115,7 +118,7 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
     late = {"run_type": "scheduled", "logical_date": tick, "now": tick + timedelta(hours=6)}
     result = airflow.run(DAG, variables=variables, **late)
     assert (result.state, result.tasks["require_result"]) == ("failed", "failed")
-    assert result.labels["report"] == "2025-03-16: not tested"
+    assert result.labels["report"] == "2025-03-16, finding: not tested"
     [notice] = server.received
     assert notice.recipients == [COMPLIANCE] and "OFEI is not published yet" in text_of(notice.message)
 
