@@ -84,11 +84,13 @@ def test_the_image_pins_every_package_once_and_names_no_registry():
         name not in installed or installed[name].version not in pin.specifier for name, pin in pins.items()
     ):
         pytest.skip("needs the image's packages at their pinned versions: make dev")
+    python = re.search(r"FROM python:([\d.]+)", (DOCKER / "Dockerfile").read_text())[1]
+    image = {"python_version": python, "python_full_version": f"{python}.99", "sys_platform": "linux"}
     needed = {(name, "") for name in pins}
     while needed:
         name, extra = needed.pop()
         for need in map(Requirement, installed[name].requires or ()):
-            if need.marker.evaluate({"extra": extra}) if need.marker else not extra:
+            if need.marker.evaluate({**image, "extra": extra}) if need.marker else not extra:
                 assert canonicalize_name(need.name) in pins, f"{name} needs {need.name}, which is not pinned"
                 needed |= {(canonicalize_name(need.name), each) for each in need.extras}
 
