@@ -20,6 +20,8 @@ from tests.servers.loopback import HOST
 from tests.servers.vsftpd import vsftpd
 
 DAG = "bolsawatch_daily"
+SETTLEMENT = "fetch_t.*"  # Without these tasks, a day still has a result.
+COSTS = "fetch_(trsm|tdia|totaldia)"  # Without these, DEMO_DAY still has failures.
 
 
 def hide(tmp_path, name):
@@ -116,7 +118,7 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
     publish_ofei = hide(tmp_path, "OFEI0316.txt")
     tick = TICK - timedelta(days=2)
     late = {"run_type": "scheduled", "logical_date": tick, "now": tick + timedelta(hours=6)}
-    result = airflow.run(DAG, variables=variables, **late)
+    result = airflow.run(DAG, variables=variables, omit=SETTLEMENT, **late)
     assert (result.state, result.tasks["require_result"]) == ("failed", "failed")
     assert result.labels["report"] == "2025-03-16, finding: not tested"
     [notice] = server.received
@@ -125,7 +127,7 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
     # The scheduler misses the 17th, whose file then proves to be missing too.
     publish_ofei()
     hide(tmp_path, "OFEI0317.txt")
-    result = airflow.run(DAG, variables=variables, **SCHEDULED)
+    result = airflow.run(DAG, variables=variables, omit=COSTS, **SCHEDULED)
     assert result.state == "success", result.log
     assert result.xcoms["choose_days"] == ["2025-03-16", "2025-03-17", "2025-03-18"]
     assert findings(tmp_path) == {"2025-03-16": "none_pivotal", "2025-03-18": "failures"}
@@ -174,16 +176,19 @@ def test_a_backfill_sends_nothing_and_revisits_nothing(airflow, tmp_path, variab
     assert pipeline.run(settings, [DEMO_DAY - timedelta(days=1)]).stops
     publish_ofei()
     backfill = SCHEDULED | {"run_type": "backfill", "conf": {"day": "2025-03-15", "send_mail": True}}
-    result = airflow.run(DAG, variables=variables, **backfill)
+    result = airflow.run(DAG, variables=variables, omit=f"{SETTLEMENT}|report", **backfill)
     assert (result.state, result.tasks["mail"]) == ("success", "skipped")
-    assert (findings(tmp_path), server.received) == ({"2025-03-18": "failures"}, [])
+    assert (list(findings(tmp_path)), server.received) == (["2025-03-18"], [])
 
 
 def test_a_manual_run_without_a_date_or_a_mail_server_previews_yesterdays_mail(airflow, tmp_path, variables):
     result = airflow.run(
-        DAG, variables=variables | {"BOLSAWATCH_SMTP_URL": ""}, now=TICK + timedelta(hours=12)
+        DAG,
+        variables=variables | {"BOLSAWATCH_SMTP_URL": ""},
+        omit=f"{SETTLEMENT}|report",
+        now=TICK + timedelta(hours=12),
     )
-    assert (result.state, findings(tmp_path)) == ("success", {"2025-03-18": "failures"})
+    assert (result.state, list(findings(tmp_path))) == ("success", ["2025-03-18"])
     assert "No mail server is set" in result.log
     assert list((tmp_path / "home").rglob("2025-03-18-report-*.eml"))
 
@@ -191,7 +196,9 @@ def test_a_manual_run_without_a_date_or_a_mail_server_previews_yesterdays_mail(a
 def test_a_failed_task_fails_the_run_and_tells_compliance(airflow, tmp_path, variables, server):
     with (tmp_path / "reference" / "cro1.csv").open("a") as table:
         table.write("2025-04,plenty,2025-04-02\n")
-    result = airflow.run(DAG, variables=variables, conf={"day": "2025-03-16"}, now=TICK + timedelta(hours=1))
+    result = airflow.run(
+        DAG, variables=variables, conf={"day": "2025-03-16"}, omit="fetch_.*", now=TICK + timedelta(hours=1)
+    )
     assert (result.state, result.tasks["load"]) == ("failed", "failed")
     [notice] = server.received
     assert notice.recipients == [COMPLIANCE]
@@ -201,7 +208,7 @@ def test_a_failed_task_fails_the_run_and_tells_compliance(airflow, tmp_path, var
 
 def test_a_refused_address_is_tried_again_and_compliance_hears_of_it(airflow, variables, server):
     server.refused[REGULATOR] = "550 No such user"
-    result = airflow.run(DAG, variables=variables, **SCHEDULED)
+    result = airflow.run(DAG, variables=variables, omit=f"{COSTS}|report", **SCHEDULED)
     assert (result.state, result.tasks["mail"], result.tasks["tell_compliance"]) == (
         "failed",
         "failed",

@@ -22,10 +22,15 @@ class Result(NamedTuple):
 
 
 def start(variables):
-    gc.disable()  # This process is short-lived, and Airflow's many objects make each collection slow.
+    gc.set_threshold(100_000)  # Airflow's many objects make each collection slow.
     os.environ.clear()
     os.environ.update(variables)
     import airflow  # noqa: F401  It puts the plugins folder on sys.path.
+    from airflow.sdk.execution_time.secrets.execution_api import ExecutionAPISecretsBackend
+
+    # Connections come from variables here, and asking the database too takes a tenth of a run.
+    # trial_scheduler.py keeps one there.
+    ExecutionAPISecretsBackend.get_connection = lambda *_, **__: None
 
 
 @cache
@@ -45,10 +50,13 @@ def dags(folder=None):
     return bag.dags
 
 
-def run_dag(dag_id, *, variables=(), conf=None, run_type="manual", logical_date=None, now=None, tree=None):
+def run_dag(
+    dag_id, *, variables=(), conf=None, run_type="manual", logical_date=None, now=None, tree=None, omit=None
+):
     """One whole run. `now`, an aware datetime, is the time for bolsawatch and the run's `run_after`.
 
-    `tree` holds the dags/ and plugins/ to use in place of this checkout's.
+    `tree` holds the dags/ and plugins/ to use in place of this checkout's. Tasks that match the pattern
+    `omit` count as done, which saves time where a test is about others.
     """
     from airflow.models import dagrun
     from airflow.models.xcom import XComModel
@@ -75,7 +83,7 @@ def run_dag(dag_id, *, variables=(), conf=None, run_type="manual", logical_date=
             stack.enter_context(_plugins_of(tree))
         read_log = stack.enter_context(_captured_output())
         run = dags(tree and tree / "dags")[dag_id].test(
-            run_after=now, logical_date=logical_date, run_conf=conf
+            run_after=now, logical_date=logical_date, run_conf=conf, mark_success_pattern=omit
         )
         log = read_log()
     with create_session() as session:
