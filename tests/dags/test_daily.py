@@ -127,7 +127,7 @@ def test_without_ofei_by_the_deadline_the_run_fails_and_the_next_makes_up(
     # The scheduler misses the 17th, whose file then proves to be missing too.
     publish_ofei()
     hide(tmp_path, "OFEI0317.txt")
-    result = airflow.run(DAG, variables=variables, omit=COSTS, **SCHEDULED)
+    result = airflow.run(DAG, variables=variables, **SCHEDULED)
     assert result.state == "success", result.log
     assert result.xcoms["choose_days"] == ["2025-03-16", "2025-03-17", "2025-03-18"]
     assert findings(tmp_path) == {"2025-03-16": "none_pivotal", "2025-03-18": "failures"}
