@@ -19,8 +19,8 @@ from bolsawatch.auction.book.values import (
 )
 from bolsawatch.auction.model import KWH_PER_MWH, BuyOffer, Link, LinkKind, Notice, Offer, SellOffer
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import values_of
 from bolsawatch.formats.tables.header import is_nothing
+from bolsawatch.formats.tables.numbers import values_of
 from bolsawatch.formats.tables.reader import Column, Row, Table
 from bolsawatch.names import name_key
 

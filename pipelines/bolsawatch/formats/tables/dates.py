@@ -6,7 +6,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from bolsawatch.formats.tables.cells import Cell, CellError, as_text, is_number
+from bolsawatch.formats.tables.cells import Cell, CellError, as_text
+from bolsawatch.formats.tables.numbers import is_number
 from bolsawatch.names import name_key
 
 _MONTH_NAMES = (

@@ -7,8 +7,9 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import Bounds, Cell, as_text, is_number
+from bolsawatch.formats.tables.cells import Cell, as_text
 from bolsawatch.formats.tables.dates import holds_dates
+from bolsawatch.formats.tables.numbers import Bounds, is_number
 from bolsawatch.formats.tables.sheets import (
     SEPARATORS,
     TITLE_ROWS,

@@ -18,15 +18,7 @@ from pathlib import Path, PurePath
 from typing import NamedTuple, TypeVar
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import (
-    Cell,
-    CellError,
-    Damaged,
-    NumberStyle,
-    as_number,
-    as_text,
-    whole_ids,
-)
+from bolsawatch.formats.tables.cells import Cell, CellError, Damaged, as_text, whole_ids
 from bolsawatch.formats.tables.dates import DateStyle, as_day, as_month
 from bolsawatch.formats.tables.header import (
     Column,
@@ -38,6 +30,7 @@ from bolsawatch.formats.tables.header import (
     ignored_columns,
     layout_problems,
 )
+from bolsawatch.formats.tables.numbers import NumberStyle, as_number
 from bolsawatch.formats.tables.sheets import (
     MAX_FILE_BYTES,
     TITLE_ROWS,

@@ -12,15 +12,8 @@ from decimal import Decimal
 from itertools import islice
 
 from bolsawatch.errors import InputError
-from bolsawatch.formats.tables.cells import (
-    Cell,
-    CellError,
-    Damaged,
-    NumberStyle,
-    as_number,
-    as_text,
-    text_cell,
-)
+from bolsawatch.formats.tables.cells import Cell, CellError, Damaged, as_text, text_cell
+from bolsawatch.formats.tables.numbers import NumberStyle, as_number
 
 MAX_FILE_BYTES = 20_000_000
 TITLE_ROWS = 50  # A header is looked for in this many rows.

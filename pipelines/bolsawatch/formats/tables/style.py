@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from math import inf
 
-from bolsawatch.formats.tables.cells import Cell, NumberStyle, column_marks, decimal_marks, is_ambiguous
+from bolsawatch.formats.tables.cells import Cell
 from bolsawatch.formats.tables.dates import DateStyle, date_style, has_two_orders
 from bolsawatch.formats.tables.header import Column
+from bolsawatch.formats.tables.numbers import NumberStyle, column_marks, decimal_marks, is_ambiguous
 
 # What a table can prove about the way it was saved. The warehouse stores these words.
 Facts = frozenset[str]

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from bolsawatch.formats.reference.folder import (
-    read_rows,
-)
+from bolsawatch.formats.reference.folder import read_rows
 from bolsawatch.warehouse import archive
 from bolsawatch.warehouse.database import Connection, append, frame, rows
 from bolsawatch.warehouse.load_reference.stored import AMONG, STORED_IN, append_rows, facts
