@@ -110,6 +110,8 @@ def _modified(path):
 
 
 class _Request(BaseHTTPRequestHandler):
+    disable_nagle_algorithm = True  # Or each reply's body waits 40 ms for its head to be acknowledged.
+
     def do_GET(self):
         url = urlsplit(self.path)
         query = dict(parse_qsl(url.query))

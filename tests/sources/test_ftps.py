@@ -113,6 +113,7 @@ def test_a_stalled_transfer_times_out(ftps, connect):
         ({"NLST": "425 Cannot open the data connection"}, TemporaryError),
         ({"NLST": "550 Access is denied."}, InputError),
         ({"NLST": LOCKED}, TemporaryError),
+        ({"NLST": "550 File unavailable (e.g., file not found, no access)."}, TemporaryError),
         ({"NLST": "550 Requested action not taken."}, TemporaryError),
         ({"CWD": "550 The specified network name is no longer available."}, TemporaryError),
     ],

@@ -10,6 +10,7 @@ _WORDS: dict[Meaning, str] = {
     "busy": r"another process|otro proceso|in use|en uso|busy|\block|bloque|abort|anul|interru|time.?out"
     r"|timed out|network|\bred\b|temporar|try again|i/o",
     "forbidden": "denied|denegado|permission|permiso",
+    "unclear": "not found, no access",  # RFC 959's wording, which servers use for any 550.
     "absent": r"no such|not found|(not|n't) (find|exist)|no files|empty"
     r"|no existe|no .*enc(ontr|uentr)|vac[ií]",
 }

@@ -50,6 +50,8 @@ class Reply(NamedTuple):
         if isinstance(content, dict):
             fields = {name.lower(): said for name, said in content.items()}
             words = "; ".join(str(fields[name]) for name in _REASON_FIELDS if fields.get(name))
+            if not words and self.status != 200:
+                words = decode(self.body[:4096])
         elif isinstance(content, str):
             words = content
         else:
@@ -136,7 +138,8 @@ class WebSource(Remote):
 
     def _send(self, url: str) -> requests.Response:
         if self._session is None:
-            tls_context(self._address)  # Refuses a bad ca_file by name; requests would call it an outage.
+            if "ca_file" in self._address.options:
+                tls_context(self._address)  # Refuses a bad one by name; requests would call it an outage.
             self._session = _Session()
             self._session.headers["User-Agent"] = f"bolsawatch/{__version__}"
         address = self._address
