@@ -1,6 +1,7 @@
 """OFEI: the day's declared availability, offer prices and fuels, in one block for each agent."""
 
 from collections.abc import Sequence
+from string import ascii_uppercase
 
 import polars as pl
 
@@ -24,7 +25,8 @@ _FUEL_WORDS = ("GAS", "CARBON", "ACPM", "COMBUSTOLEO", "MEZCLA GAS - CARBÓN")
 _CUT_FUEL_WORDS = sorted({word[:n] for word in _FUEL_WORDS for n in range(len(word))} - set(_FUEL_WORDS))
 _HALF_LETTERS = "Ã\ufffd"  # What a cut leaves of a letter in UTF-8 and in UTF-16.
 
-_text, _name, _type, _rest, _values = (pl.col(c) for c in ("text", "name", "type", "rest", "values"))
+_text, _name, _type, _rest, _numbers = (pl.col(c) for c in ("text", "name", "type", "rest", "numbers"))
+_values = split(_rest, ",")
 
 
 def read_ofei(files: Sequence[RawFile]) -> Parsed:
@@ -32,40 +34,55 @@ def read_ofei(files: Sequence[RawFile]) -> Parsed:
     batch = Batch(files)
     rows = _data_rows(batch)
     used = (
-        rows.filter("is_used")
-        .with_columns(
+        rows.lazy()
+        .filter("is_used")
+        .select(
+            *("file_id", "line", "agent", "name", "rest", "is_unterminated"),
             type=_type.str.strip_chars_end("0123456789"),
-            configuration=_type.str.extract(r"(\d+)$").cast(pl.Int32),
+            configuration=_type.str.strip_chars_start(ascii_uppercase).cast(pl.Int32, strict=False),
+            count=_rest.str.count_matches(",", literal=True) + 1,
         )
-        .with_columns(values=split(_rest, ","))
+        .collect()
     )
-    is_hourly = _type.is_in(["D", "DISCONF"])
+    is_hourly, count = _type.is_in(["D", "DISCONF"]), pl.col("count")
     expected = pl.when(is_hourly).then(HOURS).otherwise(1)
     batch.check(
         used,
         (
-            _values.list.len() != expected,
-            pl.format("{} has {} values where {} are expected", quoted(_name), _values.list.len(), expected),
+            count != expected,
+            pl.format("{} has {} values where {} are expected", quoted(_name), count, expected),
         ),
         (
             is_repeat(_name.str.to_uppercase(), "type", "configuration"),
             pl.format("{} already has this {} row", quoted(_name), _type),
         ),
     )
-    hourly = used.filter(is_hourly).with_columns(mw=_values.cast(pl.List(MW), strict=False))
-    batch.check(hourly, number_check(_values, pl.col("mw"), _MAX_UNIT_MW, "MW"))
+    hourly = _with_numbers(batch, used.filter(is_hourly), MW, _MAX_UNIT_MW, "MW")
     batch.check_last_number(hourly.filter("is_unterminated"), _values)
-    prices = used.filter(_type == "P").with_columns(price=_values.cast(pl.List(_COP_MWH), strict=False))
-    batch.check(prices, number_check(_values, pl.col("price"), MAX_COP_KWH * 100, "COP/MWh"))
-    peaks = hourly.select("file_id", pl.col("mw").list.max())
-    batch.require(peaks.filter(pl.col("mw") > 0), "any available MW in a D row")
+    prices = _with_numbers(batch, used.filter(_type == "P"), _COP_MWH, MAX_COP_KWH * 100, "COP/MWh")
+    batch.require(hourly.select("file_id", "peak").filter(pl.col("peak") > 0), "any available MW in a D row")
     key = ("file_id", "line", "agent", "name", "type", "configuration")
     tables = [
-        hourly.select(*key, "mw"),
-        prices.select(*key, price_cop_mwh=pl.col("price").list.first()),
+        hourly.select(*key, mw=_numbers),
+        prices.select(*key, price_cop_mwh=_numbers.list.first()),
         used.filter(_type == "C").select(*key, fuel=_rest),
     ]
     return batch.finish(pl.concat(tables, how="diagonal").sort("file_id", "line"))
+
+
+def _with_numbers(batch: Batch, rows: pl.DataFrame, dtype: pl.Decimal, most: int, unit: str) -> pl.DataFrame:
+    """Add each row's `numbers` and their `peak`. Units often repeat a row, so each text is read once."""
+    is_wrong, _ = number_check(pl.col("values"), _numbers, most, unit)
+    _, message = number_check(_values, _numbers, most, unit)
+    distinct = (
+        rows.select(_rest.unique())
+        .with_columns(values=_values)
+        .with_columns(numbers=pl.col("values").cast(pl.List(dtype), strict=False))
+        .select("rest", "numbers", peak=_numbers.list.max(), is_wrong=is_wrong)
+    )
+    rows = rows.join(distinct, on="rest", how="left", maintain_order="left")
+    batch.check(rows, (pl.col("is_wrong"), message))
+    return rows
 
 
 def _data_rows(batch: Batch) -> pl.DataFrame:
@@ -89,7 +106,8 @@ def _data_rows(batch: Batch) -> pl.DataFrame:
         lines.lazy()
         .with_columns(agent.forward_fill().over("file_id"), is_heading=is_heading)
         .filter(~pl.col("is_heading"))
-        .with_columns(_text.str.splitn(",", 3).struct.rename_fields(["name", "type", "rest"]).struct.unnest())
+        .with_columns(fields=_text.str.splitn(",", 3).struct.rename_fields(["name", "type", "rest"]))
+        .unnest("fields")
         .with_columns(
             _name.str.strip_chars(),
             _type.str.strip_chars().str.to_uppercase(),
