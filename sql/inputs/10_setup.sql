@@ -5,6 +5,12 @@ CREATE OR REPLACE TEMP MACRO name_key(name) AS
 
 CREATE OR REPLACE TEMP MACRO hours() AS range(1, 25)::INTEGER[];
 
+-- Adds up rows of 24 values into one. It is written out because a row for each hour takes twice as long.
+CREATE OR REPLACE TEMP MACRO sum_by_hour(mw) AS [
+    sum(mw[1]), sum(mw[2]), sum(mw[3]), sum(mw[4]), sum(mw[5]), sum(mw[6]), sum(mw[7]), sum(mw[8]),
+    sum(mw[9]), sum(mw[10]), sum(mw[11]), sum(mw[12]), sum(mw[13]), sum(mw[14]), sum(mw[15]), sum(mw[16]),
+    sum(mw[17]), sum(mw[18]), sum(mw[19]), sum(mw[20]), sum(mw[21]), sum(mw[22]), sum(mw[23]), sum(mw[24])];
+
 CREATE OR REPLACE TEMP MACRO for_display(total, terms) AS (total::DOUBLE / terms)::DECIMAL(18, 9);
 
 CREATE OR REPLACE TEMP MACRO version_rank(version) AS

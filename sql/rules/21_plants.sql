@@ -4,13 +4,11 @@
 
 -- The plants that OFEI names. Prices, fuels and configurations are declared under the plant's own name.
 CREATE OR REPLACE TEMP TABLE named_plant AS
-WITH line AS (
-    SELECT operating_day, ofei.* EXCLUDE (mw) FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id WHERE type <> 'D'
-)
 SELECT
-    operating_day, key, min(name) AS resource, min(line) AS line, min(agent) AS agent, min(fuel) AS fuel,
-    bool_or(type = 'P') AS is_priced, bool_or(type = 'DISCONF') AS has_configurations
-FROM line JOIN (SELECT name, name_key(name) AS key FROM (SELECT DISTINCT name FROM line)) USING (name)
+    operating_day, name_key(name) AS key, min(name) AS resource, min(line) AS line, min(agent) AS agent,
+    min(fuel) AS fuel, bool_or(type = 'P') AS is_priced, bool_or(type = 'DISCONF') AS has_configurations
+FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id
+WHERE type <> 'D'
 GROUP BY operating_day, key;
 
 -- The rows of the three tables of plants: the operator's (`resources`), XM's (`listing`) and ours (`built_in`).

@@ -5,10 +5,8 @@
 
 -- The day's lines, each with the key that its name is matched by.
 CREATE OR REPLACE TEMP TABLE ofei_line AS
-WITH line AS (
-    SELECT operating_day, ofei.* EXCLUDE (mw) FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id
-)
-FROM line JOIN (SELECT name, name_key(name) AS key FROM (SELECT DISTINCT name FROM line)) USING (name);
+SELECT operating_day, ofei.* EXCLUDE (mw), name_key(name) AS key
+FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id;
 
 -- The plant of each unit that a table lists.
 CREATE OR REPLACE TEMP TABLE unit_plant AS

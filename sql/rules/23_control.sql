@@ -36,7 +36,7 @@ WITH mention AS (
 ), in_ofei AS (
     SELECT operating_day, 'agent' AS type, name_key(agent) AS key, agent AS name
     FROM (SELECT DISTINCT operating_day, agent FROM representation)
-    UNION
+    UNION ALL
     SELECT operating_day, 'resource', resource_key, resource FROM representation
 )
 SELECT

@@ -22,9 +22,8 @@ SELECT operating_day, resource, list(mw ORDER BY hour) FROM largest_configuratio
 -- Our reading: XM overwrites PRONSIN through the week, and the newest copy fetched counts.
 CREATE OR REPLACE TEMP TABLE market AS
 WITH available AS (
-    SELECT operating_day, hour, sum(mw)::DECIMAL(18, 10) AS available_mw
-    FROM (SELECT operating_day, unnest(hours()) AS hour, unnest(mw) AS mw FROM supply)
-    GROUP BY ALL
+    SELECT operating_day, unnest(hours()) AS hour, unnest(sum_by_hour(mw))::DECIMAL(18, 10) AS available_mw
+    FROM supply GROUP BY operating_day
 )
 SELECT available.*, demand_mw, pivotal_above(available_mw, demand_mw, ior_threshold) AS pivotal_above_mw
 FROM available
@@ -33,19 +32,12 @@ LEFT JOIN store.pronsin
     ON pronsin.file_id = pronsin_file_id AND pronsin.day = operating_day AND pronsin.hour = available.hour;
 
 CREATE OR REPLACE TEMP TABLE entity_hour AS
-WITH holder AS MATERIALIZED (
-    -- Numbered, because summing by a number is twice as quick as by names.
-    SELECT *, row_number() OVER (ORDER BY operating_day, level, entity)::INTEGER AS holder_id
-    FROM (SELECT DISTINCT operating_day, level, entity FROM holding)
-), offered AS (
-    SELECT holder_id, hour, coalesce(sum(mw), 0) AS offered_mw
-    FROM (
-        SELECT holder_id, unnest(hours()) AS hour, unnest(mw) AS mw
-        FROM holding JOIN holder USING (operating_day, level, entity) LEFT JOIN supply USING (operating_day, resource)
-    )
-    GROUP BY ALL
+WITH offered AS (
+    SELECT
+        operating_day, level, entity, unnest(hours()) AS hour,
+        coalesce(unnest(sum_by_hour(mw)), 0)::DECIMAL(18, 10) AS offered_mw
+    FROM holding LEFT JOIN supply USING (operating_day, resource)
+    GROUP BY operating_day, level, entity
 )
-SELECT
-    operating_day, level, entity, hour, offered_mw::DECIMAL(18, 10) AS offered_mw,
-    offered_mw > pivotal_above_mw AS is_pivotal
-FROM offered JOIN holder USING (holder_id) JOIN market USING (operating_day, hour);
+SELECT offered.*, offered_mw > pivotal_above_mw AS is_pivotal
+FROM offered JOIN market USING (operating_day, hour);

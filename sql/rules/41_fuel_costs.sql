@@ -9,15 +9,14 @@ FROM day JOIN cost_file ON cost_file.day = settled_day
 WHERE version = 'TX1' AND NOT is_refused;
 
 CREATE OR REPLACE TEMP TABLE fuel_cost AS
-WITH cost AS MATERIALIZED (
-    FROM reported_cost
-), of_settled_day AS (
-    SELECT operating_day, 'own_cost' AS basis, cost.* FROM lagged_cost_file JOIN cost USING (file_id)
+WITH of_settled_day AS (
+    SELECT operating_day, 'own_cost' AS basis, cost.* FROM lagged_cost_file JOIN reported_cost AS cost USING (file_id)
 ), outlived AS (
     -- For speed only, to spare each day a scan of the whole history: a cost cannot be the latest
-    -- once a later day's has come that is never superseded.
-    SELECT *, min(earlier_from) FILTER (superseded_on = 'infinity') OVER later_days AS outlived_on
-    FROM cost
+    -- once a later day's has come that stands for all the days being tested.
+    SELECT reported_cost.*, min(earlier_from) FILTER (superseded_on > last_known_on) OVER later_days AS outlived_on
+    FROM reported_cost, (SELECT max(known_on) AS last_known_on FROM day)
+    WHERE earlier_from <= last_known_on AND earlier_from < superseded_on
     WINDOW later_days AS (
         PARTITION BY sic_code ORDER BY cost_day DESC RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 DAY PRECEDING
     )
