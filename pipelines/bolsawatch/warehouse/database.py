@@ -15,12 +15,19 @@ Row = dict[str, Any]
 Parameters = Sequence[object] | Mapping[str, object]
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_WORKING_COPY = _OFFLINE | {
+    "storage_compatibility_version": "v1.0.0",
+    "memory_limit": "512MB",
+    "fsync_mode": "none",
+}
 
 
 def connect(path: Path | None = None) -> Connection:
-    """A writable database; in memory without a path. DuckDB 1.x tools can open the file."""
-    config = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "512MB"}
-    connection = duckdb.connect(str(path), config=config) if path else duckdb.connect(config=_OFFLINE)
+    """A writable database; in memory without a path. DuckDB 1.x tools can open the file.
+
+    The file is a working copy, which a crash discards. Nothing reaches the disk for sure until it is flushed.
+    """
+    connection = duckdb.connect(str(path), config=_WORKING_COPY) if path else duckdb.connect(config=_OFFLINE)
     connection.execute("SET enable_progress_bar = false")
     return connection
 
@@ -77,7 +84,7 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
         return
     if not isinstance(new_rows, pl.DataFrame):
         columns = [
-            pl.Series(name, [_exact(row[name]) for row in new_rows], strict=False) for name in new_rows[0]
+            pl.Series(name, _exact([row[name] for row in new_rows]), strict=False) for name in new_rows[0]
         ]
         # DuckDB cannot take Polars' Null type, which a column without any value gets.
         new_rows = pl.DataFrame([column for column in columns if column.dtype != pl.Null])
@@ -86,9 +93,9 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
     connection.unregister("new_rows")
 
 
-def _exact(cell: object) -> object:
+def _exact(cells: list[object]) -> list[object]:
     """A Decimal travels as text, which DuckDB casts exactly whatever a column's mix of scales."""
-    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+    return [f"{cell:f}" if isinstance(cell, Decimal) else cell for cell in cells]
 
 
 class _ArrowStream:

@@ -35,7 +35,10 @@ def first_missing(home: Path, position: int) -> Path | None:
 
 
 def table_ends(connection: Connection) -> dict[str, int]:
-    """For each stored table, a row id that only rows added later will reach."""
+    """For each stored table, a row id that only rows added later will reach.
+
+    Rows that are not yet committed have very high ids, which they lose then.
+    """
     tables = connection.execute(
         "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'store' AND NOT temporary"
     ).fetchall()
@@ -53,8 +56,9 @@ def draft(connection: Connection, ends_before: dict[str, int], folder: Path) -> 
         path = folder / f"{name}.parquet"
         connection.execute(
             f"COPY (FROM store.{name} WHERE rowid >= {ends_before[name]}) TO {literal(path)} "
-            "(COMPRESSION zstd, COMPRESSION_LEVEL 1)"
+            "(COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false)"
         )
+    for path in folder.iterdir():  # Once all are written, the first flush does most of the others' work.
         durable.flush(path)
     manifest = {"schema_version": schema.latest_version(), "tables": grown}
     durable.write_file(folder / _MANIFEST, json.dumps(manifest).encode())

@@ -100,23 +100,27 @@ def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
     work.mkdir()
     copy, entry = work / WAREHOUSE, work / "entry"
     try:
-        if not from_scratch:
+        is_first = from_scratch and not journal.last_position(home)
+        if is_first:
+            schema.write_empty(copy)
+        elif not from_scratch:
             shutil.copyfile(path, copy)
         with _reporting_damage(path):
             connection = connect(copy)
         with closing(connection):
             connection.execute("BEGIN")
-            if from_scratch:
+            if from_scratch and not is_first:
                 schema.initialise(connection)
             with _reporting_damage(path):
                 before = schema.state(connection)
             journal.catch_up(connection, home)
             schema.upgrade(connection)
+            connection.execute("COMMIT; BEGIN")  # The rows so far get their lasting ids.
             ends = journal.table_ends(connection)
             yield connection
             has_entry = journal.draft(connection, ends, entry)
             after = schema.state(connection)
-            if after == before:
+            if after == before and not is_first:
                 return
             connection.execute("COMMIT; CHECKPOINT")
         if has_entry:

@@ -5,12 +5,15 @@ hold no data, so they need no migration: they are made again whenever their text
 """
 
 import hashlib
+from pathlib import Path
 from typing import NamedTuple
 
 from bolsawatch import sqlfiles
 from bolsawatch.errors import InputError
 from bolsawatch.warehouse import dictionary
 from bolsawatch.warehouse.database import Connection, connect, rows
+
+_empty: dict[tuple[int, str], bytes] = {}
 
 
 class State(NamedTuple):
@@ -29,6 +32,20 @@ def initialise(connection: Connection) -> None:
         CREATE SCHEMA meta;
         CREATE TABLE meta.state AS SELECT 0 AS schema_version, 0 AS journal_position, '' AS views_hash
     """)
+
+
+def write_empty(path: Path) -> None:
+    """Write a warehouse without rows. A process builds it once, since the views take half a second."""
+    release = latest_version(), _views_hash()
+    if release in _empty:
+        path.write_bytes(_empty[release])
+        return
+    with connect(path) as connection:
+        connection.execute("BEGIN")
+        initialise(connection)
+        upgrade(connection)
+        connection.execute("COMMIT; CHECKPOINT")
+    _empty[release] = path.read_bytes()
 
 
 def in_memory() -> Connection:
