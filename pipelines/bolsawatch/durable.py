@@ -1,22 +1,31 @@
 """Writing files so that a crash leaves the old content or the new, never a part."""
 
+# ruff: noqa: PTH103, PTH105, PTH108, PTH112, PTH120, PTH123
+
 import os
+from contextlib import suppress
 from pathlib import Path
 
 
-def write_file(path: Path, data: bytes, *, sync: bool = True) -> None:
-    """Replace the file in one step. With `sync`, it also survives a power cut."""
-    partial = path.with_name(f".{os.urandom(8).hex()}.partial")
-    if not path.parent.is_dir():
-        path.parent.mkdir(parents=True, exist_ok=True)
+def write_file(path: Path | str, data: bytes, *, sync: bool = True) -> None:
+    """Replace the file in one step. With `sync`, it also survives a power cut.
+
+    It makes no Path objects, which take longer than the writing when a replay archives thousands of files.
+    """
+    folder = os.path.dirname(path) or "."
+    partial = f"{folder}/.{os.urandom(8).hex()}.partial"
+    if not os.path.isdir(folder):
+        os.makedirs(folder, exist_ok=True)
     try:
-        partial.write_bytes(data)
+        with open(partial, "wb") as file:
+            file.write(data)
         if sync:
-            publish(partial, path)
+            publish(Path(partial), Path(path))
         else:
-            partial.replace(path)
+            os.replace(partial, path)
     except BaseException:
-        partial.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            os.unlink(partial)
         raise
 
 

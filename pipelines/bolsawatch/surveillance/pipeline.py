@@ -1,10 +1,12 @@
 """The daily test from end to end: fetch, load, evaluate. `run` does all three; the DAG has a task each."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing, nullcontext, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -26,6 +28,7 @@ from bolsawatch.warehouse.stops import Stop
 
 ESSENTIAL_KINDS = ("ofei", "pronsin")
 _SETTLEMENT_KINDS = tuple(kind for kind in KINDS if kind not in ESSENTIAL_KINDS)
+_DAYS_OF_A_SHORT_RUN = 62
 
 _SourceFailures = Callable[[str], Sequence[BolsawatchError]]
 # Once the inputs are loaded, the other days that they bear on. They are tested in the same transaction.
@@ -57,6 +60,18 @@ def fetch(
 
     The files of `history` days are fetched too, but no server is asked whether those in hand have changed.
     """
+    for fetch_kind in _fetches(settings, fetcher, kinds, days, history):
+        fetch_kind()
+
+
+def _fetches(
+    settings: Settings,
+    fetcher: Fetcher,
+    kinds: Sequence[str],
+    days: Sequence[date],
+    history: Sequence[date] = (),
+) -> list[Callable[[], None]]:
+    """The fetch of each kind, ready to run. None of them opens the warehouse."""
     for kind in kinds:
         if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
             raise UsageError(
@@ -69,8 +84,25 @@ def fetch(
     wanted = {kind: needs.fetched_days(kind, all_days) for kind in kinds}
     with publish.read(home) if publish.exists(home) else nullcontext() as connection:
         held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
-    for kind in kinds:
-        fetcher.fetch(kind, wanted[kind], held[kind], needs.fetched_days(kind, days) if history else None)
+    watched = {kind: needs.fetched_days(kind, days) if history else None for kind in kinds}
+    return [partial(fetcher.fetch, kind, wanted[kind], held[kind], watched[kind]) for kind in kinds]
+
+
+@contextmanager
+def _fetching(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> Iterator[list[Future[None]]]:
+    """Fetch every kind. A replay from folders goes on in the background, to be loaded as it comes.
+
+    A server may take hours, and no other writer should have to wait for that.
+    """
+    if len(days) <= _DAYS_OF_A_SHORT_RUN or any(service_of(one) != "file" for one in settings.all_sources()):
+        fetch(settings, fetcher, KINDS, days)
+        yield []
+        return
+    background = ThreadPoolExecutor(1)
+    try:
+        yield [background.submit(fetch_kind) for fetch_kind in _fetches(settings, fetcher, KINDS, days)]
+    finally:
+        background.shutdown(cancel_futures=True)
 
 
 def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
@@ -124,11 +156,16 @@ def run(
 ) -> Outcome:
     """Fetch, load and evaluate these days, and publish them all at once. `look_at` is only fetched for."""
     home = settings.home
-    with closing(Fetcher(settings, progress)) as fetcher:
-        fetch(settings, fetcher, KINDS, sorted({*days, *look_at}))
+    with (
+        closing(Fetcher(settings, progress)) as fetcher,
+        _fetching(settings, fetcher, sorted({*days, *look_at})) as under_way,
+    ):
         water_warnings = _fetch_reservoirs(fetcher, days)
         with suppress(_NothingToPublishError):
             with publish.transaction(home) as connection:
+                for fetched in under_way:
+                    load_inbox(connection, home, progress)
+                    fetched.result()
                 load_inbox(connection, home, progress)
                 basis = _basis(connection, settings)
                 days = _with_more(days, more_days, connection, basis)

@@ -12,14 +12,14 @@ _FLUSH_SINGLY_UP_TO = 200  # Past this, one sync of the disk is quicker than one
 
 
 def path_of(home: Path, sha256: str) -> Path:
-    return home.joinpath("archive", "files", sha256[:2], sha256)
+    return Path(_place(home, sha256))
 
 
 def put(home: Path, data: bytes, *, sync: bool = True) -> str:
     """Keep the bytes and return their hash. Without `sync`, call `flush` before relying on them."""
     sha256 = hashlib.sha256(data).hexdigest()
-    path = path_of(home, sha256)
-    if not (path.exists() and path.read_bytes() == data):
+    path = _place(home, sha256)
+    if _read(path) != data:
         durable.write_file(path, data, sync=sync)
     return sha256
 
@@ -35,11 +35,23 @@ def flush(home: Path, hashes: Collection[str]) -> None:
 
 def get(home: Path, sha256: str) -> bytes:
     """The bytes, checked against their hash."""
-    path = path_of(home, sha256)
-    try:
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path} is missing from the archive. Restore it from a backup.") from None
+    path = _place(home, sha256)
+    data = _read(path)
+    if data is None:
+        raise InputError(f"{path} is missing from the archive. Restore it from a backup.")
     if hashlib.sha256(data).hexdigest() != sha256:
         raise InputError(f"{path} no longer has the hash in its name. Restore it from a backup.")
     return data
+
+
+def _place(home: Path, sha256: str) -> str:
+    """A string, since making a Path takes longer than reading a small file."""
+    return f"{home}/archive/files/{sha256[:2]}/{sha256}"
+
+
+def _read(path: str) -> bytes | None:
+    try:
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+            return file.readall()
+    except FileNotFoundError:
+        return None

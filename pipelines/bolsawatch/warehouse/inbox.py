@@ -40,21 +40,28 @@ def post(home: Path, fetches: Sequence[Fetch]) -> None:
     durable.write_file(_folder(home) / f"{batch}.json", json.dumps(records, default=str).encode())
 
 
+def waiting(home: Path, kind: str = "*") -> list[str]:
+    """The names of the batches, oldest first."""
+    return sorted(path.stem for path in _folder(home).glob(f"*-{kind}.json"))
+
+
 def batches(home: Path, kind: str = "*") -> dict[str, list[Fetch]]:
     """The waiting batches by name, oldest first."""
-    found = {}
-    for path in sorted(_folder(home).glob(f"*-{kind}.json")):
-        try:
-            records = json.loads(path.read_bytes())
-        except FileNotFoundError:  # Another process has just loaded it.
-            continue
-        except ValueError:
-            raise InputError(f"{path} is damaged. Delete it, and its files will be fetched again.") from None
-        for record in records:
-            record["slot"] = Slot(**record["slot"] | {"day": date.fromisoformat(record["slot"]["day"])})
-            record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
-        found[path.stem] = [Fetch(**record) for record in records]
-    return found
+    return {name: fetches for name in waiting(home, kind) if (fetches := read(home, name))}
+
+
+def read(home: Path, batch: str) -> list[Fetch]:
+    path = _folder(home) / f"{batch}.json"
+    try:
+        records = json.loads(path.read_bytes())
+    except FileNotFoundError:  # Another process has just loaded it.
+        return []
+    except ValueError:
+        raise InputError(f"{path} is damaged. Delete it, and its files will be fetched again.") from None
+    for record in records:
+        record["slot"] = Slot(**record["slot"] | {"day": date.fromisoformat(record["slot"]["day"])})
+        record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
+    return [Fetch(**record) for record in records]
 
 
 def unloaded(connection: Connection, names: Collection[str]) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from operator import itemgetter
 from pathlib import Path
 
 from bolsawatch.formats.xm.lines import Parsed, RawFile
@@ -16,19 +17,20 @@ _BYTES_READ_AT_ONCE = 6 * 2**20
 _READERS_AT_ONCE = 2
 _GROUPS_IN_MEMORY = 20
 _IDENTITY = ("kind", "day", "version", "agent", "sha256")
+_identity = itemgetter(*_IDENTITY)
 
 
 def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
     """Take in the waiting fetches. Returns their batches, to be cleared once this is published."""
-    waiting = inbox.batches(home)
+    waiting = inbox.waiting(home)
     fetches = [
         fetch._asdict() | fetch.slot._asdict() | {"batch": batch}
         for batch in inbox.unloaded(connection, waiting)
-        for fetch in waiting[batch]
+        for fetch in inbox.read(home, batch)
     ]
     if fetches:
         _record(connection, home, fetches, progress)
-    return list(waiting)
+    return waiting
 
 
 def _record(connection: Connection, home: Path, fetches: list[Row], progress: Progress) -> None:
@@ -106,7 +108,3 @@ def _groups(files: Sequence[Row]) -> list[list[Row]]:
         size[file["kind"]] += file["size_bytes"]
         groups[file["kind"], size[file["kind"]] // _BYTES_READ_AT_ONCE].append(file)
     return list(groups.values())
-
-
-def _identity(file: Row) -> tuple[object, ...]:
-    return tuple(file[column] for column in _IDENTITY)
