@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when they run, so that `--help` stays quick."""
 
+import atexit
 import errno
+import gc
 import io
 import signal
 import sys
@@ -52,6 +54,8 @@ def _root(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # The imports make many objects and little garbage.
+    atexit.register(gc.freeze)  # Nor need they be searched for cycles on the way out.
     for stream in (sys.stdout, sys.stderr):  # Names have accents, and cron's locale may have none.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
