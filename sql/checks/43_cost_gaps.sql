@@ -22,8 +22,5 @@ UNION
 -- The search for earlier files stopped before it reached a cost of the plant's.
 SELECT operating_day, resource
 FROM thermal_cost
-JOIN (
-    FROM store.cost_search SEMI JOIN day USING (operating_day)
-    QUALIFY search_id = max(search_id) OVER (PARTITION BY operating_day)
-) USING (operating_day)
+JOIN last_search USING (operating_day)
 WHERE sic_code IS NOT NULL AND basis IS DISTINCT FROM 'own_cost' AND coalesce(cost_day, '-infinity') < searched_from;

@@ -26,7 +26,9 @@ WITH plant AS (
     -- A plant with no cost on file takes its technology's average, or zero if there is none.
     SELECT
         plant.* REPLACE (
-            if(peer_count IS NULL, 'zero_cost', 'technology_average') AS basis, has_gap OR peer_has_gap AS has_gap),
+            if(peer_count IS NULL, 'zero_cost', 'technology_average') AS basis, has_gap OR peer_has_gap AS has_gap,
+            -- A cost whose fuel is unsure may belong to any technology.
+            operating_day IN (SELECT operating_day FROM plant WHERE is_fuel_unsure) AS is_fuel_unsure),
         peer_count, coalesce(peer_count, 1) AS terms,
         coalesce(peer_csc, 0) AS csc_total, coalesce(peer_ctc, 0) AS ctc_total, peer_lacks_ctc AS lacks_ctc
     FROM plant LEFT JOIN peers USING (operating_day, technology)
@@ -47,6 +49,7 @@ WITH plant AS (
         codes([
             if(cost_day IS NULL AND NOT complete_cost_history, 'incomplete_cost_history', NULL),
             if(has_gap, 'totaldia_gap', NULL),
+            if(is_fuel_unsure, 'unread_cost_fuel', NULL),
             if(lacks_ctc, 'missing_ctc', NULL)
         ]) AS doubt
     FROM all_terms JOIN day USING (operating_day) CROSS JOIN setting

@@ -8,6 +8,7 @@ import pytest
 from bolsawatch.collect import needs
 from bolsawatch.sources.folder import FolderSource
 from bolsawatch.surveillance import pipeline, rules
+from bolsawatch.surveillance.verify import verify
 from bolsawatch.warehouse import publish
 from tests.servers.ftps import LOCKED
 from tests.tiny import DAY, Tiny, back, plant, usual_agents
@@ -175,3 +176,21 @@ def test_a_closed_folder_is_no_fault_unless_it_was_open_before(tiny, ftps):
     (warning,) = tiny.run(back(-1), source=[ftps.address()]).warnings
     assert "UsuariosK/BBBG cannot be read" in warning
     assert tiny.verdict("CALDERA", back(-1))[2:] == (True, "totaldia_gap")
+
+
+@pytest.mark.parametrize(("cost_back", "fault"), [(2, "RETR"), (25, "NLST"), (9, "refused")])
+def test_the_fuel_of_an_ofei_that_cannot_be_had_gives_no_firm_verdict(tiny, ftps, cost_back, fault):
+    history(tiny, cost_back + 1, cost_back, versions=["tx1"])
+    on_coal = usual_agents() | {"GRANDE": plant("REPRESA", 1000, 1) + plant("CALDERA", 200, 1, "CARBON")}
+    ofei = tiny.ofei(back(cost_back), on_coal)
+    if fault == "refused":
+        ofei.write_text("<html>")
+    ftps.trouble[fault, ofei.name if fault == "RETR" else "INICIAL/2024-02"] = [LOCKED] * 99
+    tiny.run(source=[ftps.address()])
+    assert tiny.verdict("CALDERA") == ("pass", 230, True, "unread_cost_fuel")
+    ftps.trouble.clear()
+    tiny.ofei(back(cost_back), on_coal)
+    tiny.run(source=[ftps.address()])
+    assert tiny.verdict("CALDERA") == ("pass", 253, False, None)
+    if fault == "NLST":
+        assert [again.differences for again in verify(tiny.home, [DAY], revision=1)] == [{}]

@@ -144,6 +144,15 @@ class Fetcher:
             ]
         return errors
 
+    def has_missed(self, kind: str, day: date) -> bool:
+        """Whether a fault kept back a day's file, or the listing that would have shown it."""
+        return any(
+            miss.kind == kind
+            and miss.first <= day <= miss.last
+            and not isinstance(miss.error, OtherYearError)
+            for miss in self._log.missed
+        )
+
     def warnings(self) -> list[str]:
         """What went wrong, apart from `undated`. Like faults of one kind of file make one sentence."""
         others = [miss for miss in self._log.missed if not isinstance(miss.error, UndatedError)]

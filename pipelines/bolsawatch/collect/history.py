@@ -23,7 +23,8 @@ _SEARCHES = """
     )
     SELECT
         operating_day, count(fetch_id), any_value(search_id) IS NOT NULL, any_value(searched_from),
-        coalesce(any_value(lagged_files), sum((fetch_id <= last_fetch_id)::INTEGER))
+        coalesce(any_value(lagged_files), sum((fetch_id <= last_fetch_id)::INTEGER)),
+        any_value(unfetched_ofei_days)
     FROM (SELECT unnest($days::DATE[]) AS operating_day, unnest($lags::DATE[]) AS day)
     LEFT JOIN lagged USING (day)
     LEFT JOIN tested USING (operating_day)
@@ -52,25 +53,51 @@ def fetch_history(
         lambda: holdings.last_fetches(connection, home, "totaldia", days, ()),
         reload,
     )
-    _record(connection, search.run())
+    searched_from = search.run()
     cost_days = {day for found in search.reach.values() for day in found if day}
-    if earlier := cost_days - needs.file_days("ofei", days):
-        fetcher.fetch("ofei", earlier, holdings.last_fetches(connection, home, "ofei", earlier, ()))
+    lacking = _fetch_offers(connection, fetcher, cost_days, days) if cost_days else set()
+    by_day = {day: sorted(lacking.intersection(found)) for day, found in search.reach.items()}
+    _record(connection, fetcher, searched_from, by_day)
 
 
-def _record(connection: Connection, searched_from: Mapping[date, date | None]) -> None:
-    """Tell the rules how far back each day's costs are certain.
+def _fetch_offers(
+    connection: Connection, fetcher: Fetcher, cost_days: set[date], days: Sequence[date]
+) -> set[date]:
+    """Returns the days that still have no OFEI. The DAG fetched the last week's in another task."""
+    held = holdings.last_fetches(connection, fetcher.settings.home, "ofei", cost_days, ())
+    if wanted := cost_days - (needs.file_days("ofei", days) & {slot.day for slot in held}):
+        fetcher.fetch("ofei", wanted, held)
+    return cost_days - {slot.day for slot in held}
+
+
+def _record(
+    connection: Connection,
+    fetcher: Fetcher,
+    searched_from: Mapping[date, date | None],
+    lacking_offers: Mapping[date, Sequence[date]],
+) -> None:
+    """Tell the rules how far back each day's costs are certain, and which of their fuels are not.
 
     An outage does not undo an earlier search, unless another agent's folder has come in sight since.
     """
     days = {"days": [*searched_from], "lags": [needs.own_day("totaldia", day) for day in searched_from]}
     searches = []
-    for day, files, has_row, earlier_from, earlier_files in connection.execute(_SEARCHES, days).fetchall():
+    for day, files, has_row, *earlier in connection.execute(_SEARCHES, days).fetchall():
+        earlier_from, earlier_files, earlier_unfetched = earlier
         first = searched_from[day]
+        unfetched = " ".join(
+            str(one)
+            for one in lacking_offers[day]
+            if fetcher.has_missed("ofei", one)
+            or (
+                fetcher.failures("ofei") and (files != earlier_files or str(one) in (earlier_unfetched or ""))
+            )
+        )
         if files == earlier_files:
             first = first and earlier_from and min(first, earlier_from)
-        if not has_row or (first, files) != (earlier_from, earlier_files):
-            searches.append({"operating_day": day, "searched_from": first, "lagged_files": files})
+        found = {"searched_from": first, "lagged_files": files, "unfetched_ofei_days": unfetched or None}
+        if not has_row or [*found.values()] != earlier:
+            searches.append({"operating_day": day, **found})
     first_id, run_id = next_id(connection, "cost_search", "search_id"), next_id(connection, "run", "run_id")
     append(
         connection,

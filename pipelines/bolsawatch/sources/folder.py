@@ -75,10 +75,12 @@ class FolderSource:
         checked_path(folder)
         downloads = self._survey()
         real = self._tree.folder(folder) if self._has_tree else None
-        copies = newest_of_each([*(disk.scan(real) if real else ()), *downloads.copies(folder)])
+        copies = newest_of_each(
+            [*(disk.scan(real) if real else ()), *downloads.copies(folder)], self._disk.read
+        )
         if others := downloads.of_other_years(folder):
             names = {copy.name.lower() for copy in copies}
-            copies += newest_of_each(copy for copy in others if copy.name.lower() not in names)
+            copies += newest_of_each([c for c in others if c.name.lower() not in names], self._disk.read)
         self._listed[folder] = {copy.name: copy for copy in copies}
         above = self._tree.entries(folder) if self._has_tree and not real else []
         subfolders = {*downloads.subfolders(folder), *(entry.name for entry in above)}

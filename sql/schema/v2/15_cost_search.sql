@@ -6,5 +6,6 @@ CREATE TABLE store.cost_search (
     operating_day DATE NOT NULL,
     run_id INTEGER NOT NULL,  -- The first run that can have seen it
     searched_from DATE,  -- Every TOTALDIA from this day on is in hand; NULL if none is missing
-    lagged_files INTEGER
+    lagged_files INTEGER,
+    unfetched_ofei_days VARCHAR  -- The costs' days whose OFEI a fault kept back, with spaces between
 );
