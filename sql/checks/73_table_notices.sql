@@ -49,8 +49,10 @@ FROM cost_row JOIN thermal USING (operating_day, key) WHERE is_conflicting;
 -- that have rows for it, or that were refused while it lacks what they might hold.
 INSERT INTO notice
 WITH concern AS (
-    SELECT operating_day, file_id FROM day JOIN reference_file USING (table_set) WHERE kind NOT IN ('offers', 'costs')
-    UNION SELECT operating_day, file_id FROM own_figure
+    SELECT operating_day, file_id FROM day JOIN reference_file USING (table_set)
+    WHERE kind NOT IN ('offers', 'costs') OR file_id IN (SELECT file_id FROM store.file WHERE name NOT LIKE '%/%')
+    UNION SELECT operating_day, file_id FROM offer_row
+    UNION SELECT operating_day, file_id FROM cost_row
 ), refused AS (
     SELECT operating_day, kind, name, problem
     FROM store.file JOIN reference_file USING (file_id, kind) JOIN day USING (table_set)

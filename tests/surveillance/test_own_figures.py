@@ -174,3 +174,10 @@ def test_an_own_cost_reaches_no_other_plant_and_overrides_no_firm_average(tiny, 
         ("technology_average" if is_complete else "own_cost_table",)
     ]
     assert "PROPIA" not in explained(tiny, "CALDERA")
+
+
+def test_an_unread_column_is_noticed_though_no_figure_of_its_file_is_used(tiny):
+    tiny.table("offers", "day,resource,offer_cop_kwh,meant_for", f"{back(1)},REPRESA,150,{DAY}")
+    tiny.table("offers/a", "day,resource,offer_cop_kwh,sent", f"{DAY},REPRESA,150,{back(1)}")
+    tiny.run()
+    assert [notice[1] for notice in tiny.notices()] == ["meant_for", "sent"]
