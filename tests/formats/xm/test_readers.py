@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from bolsawatch.formats.xm import layout
 from bolsawatch.formats.xm.lines import RawFile
 from bolsawatch.formats.xm.readers import READERS
+from bolsawatch.settings import KINDS
 from tests.support import shared
 from tests.tiny import DAY, Tiny, hourly
 
@@ -48,7 +49,7 @@ def test_real_files_read():
     assert dict(monthly.rows()) == {"CEEE": Decimal("81.896"), "CERE": Decimal("79.4618418741")}
 
 
-@pytest.mark.parametrize("kind", READERS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_encoding_and_line_ends_do_not_matter(texts, kind):
     clean = read(kind, texts[kind])
     assert clean.problems == {}
@@ -59,7 +60,7 @@ def test_encoding_and_line_ends_do_not_matter(texts, kind):
                 assert read(kind, variant.encode(encoding)).rows.equals(clean.rows), (encoding, ending)
 
 
-@pytest.mark.parametrize("kind", READERS)
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("data", "problem"),
     [
@@ -160,7 +161,7 @@ def test_ofei_gives_back_what_was_written(units, pad):
     assert {unit: (agent, mw) for unit, agent, mw in rows.select("name", "agent", "mw").rows()} == units
 
 
-@pytest.mark.parametrize("kind", READERS)
+@pytest.mark.parametrize("kind", KINDS)
 @given(place=st.floats(0, 1), cut=st.integers(0, 30), junk=st.binary(max_size=6))
 def test_damage_is_read_or_refused_but_never_crashes(texts, kind, place, cut, junk):
     data = texts[kind].encode()
