@@ -66,22 +66,41 @@ def measure(
     return Measure(median(run.seconds for run in runs), max(run.peak_mb for run in runs))
 
 
+def add_later_versions(market: Path) -> None:
+    """Give each TRSD and TOTALDIA all of TX1, TX2, TXR, TXF and TX3, each with bytes of its own."""
+    for path in [*market.rglob("*.tx2")]:
+        content = b""
+        for version in ("tx2", "txr", "txf", "tx3"):
+            later = path.with_suffix(f".{version}")
+            if later.exists():
+                content = later.read_bytes()
+            else:
+                later.write_bytes(content.replace(b"$/kWh.", f"$/kWh, {version}.".encode()))
+
+
+def run(market: Path, home: Path, first: date, last: date) -> list[object]:
+    sources = ["--source", market / "xm", "--reference", market / "reference"]
+    return ["-m", "bolsawatch", "run", "--day", first, "--to", last, *sources, "--home", home]
+
+
+def replay(market: Path, home: Path, last: date, repeats: int) -> Measure:
+    return measure(
+        run(market, home, FIRST_DAY, last), repeats, lambda: shutil.rmtree(home, ignore_errors=True)
+    )
+
+
 def replay_then_daily(folder: Path, years: int, repeats: int) -> tuple[Measure, Measure]:
     """Replay into an empty home; then test the next day, with its report, on a copy of that home."""
     last = FIRST_DAY + timedelta(days=365 * years - 1)
     market, home, copy = folder / "market", folder / f"home-{years}", folder / "copy"
 
-    def run(home: Path, first: date, to: date) -> list[object]:
-        sources = ["--source", market / "xm", "--reference", market / "reference"]
-        return ["-m", "bolsawatch", "run", "--day", first, "--to", to, *sources, "--home", home]
-
     def copy_home() -> None:
         shutil.rmtree(copy, ignore_errors=True)
         shutil.copytree(home, copy, copy_function=os.link)  # bolsawatch replaces files and never edits one.
 
-    replay = measure(run(home, FIRST_DAY, last), repeats, lambda: shutil.rmtree(home, ignore_errors=True))
+    replayed = replay(market, home, last, repeats)
     next_day = last + timedelta(days=1)
-    return replay, measure(run(copy, next_day, next_day), repeats, copy_home)
+    return replayed, measure(run(market, copy, next_day, next_day), repeats, copy_home)
 
 
 def main() -> None:
@@ -97,11 +116,16 @@ def main() -> None:
         database = folder / "floor.duckdb"
         floor = measure(["-c", FLOOR, database, offers], repeats, lambda: database.unlink(missing_ok=True))
         year, daily = replay_then_daily(folder, 1, repeats)
+        last = FIRST_DAY + timedelta(days=364)
+        write_market(folder / "revised", FIRST_DAY, last)
+        add_later_versions(folder / "revised")
+        revised = replay(folder / "revised", folder / "home-revised", last, repeats)
         long_replay, long_daily = replay_then_daily(folder, years, repeats)
         size_mb = (folder / f"home-{years}" / "warehouse.duckdb").stat().st_size / 2**20
     results = [
         ("Floor", floor, ""),
         ("Replay of a year", year, f"{year.seconds / floor.seconds:.1f} x the floor"),
+        ("The same, with five versions", revised, f"{revised.seconds / floor.seconds:.1f} x the floor"),
         (f"Replay of {years} years", long_replay, f"{long_replay.seconds / year.seconds:.1f} x a year"),
         ("Daily run and report, on a year", daily, ""),
         (f"The same, on {years} years", long_daily, f"{long_daily.seconds / daily.seconds:.1f} x on a year"),
