@@ -15,7 +15,7 @@ import pytest
 from bolsawatch.errors import InputError, TemporaryError
 from bolsawatch.surveillance.verify import verify
 from bolsawatch.warehouse import journal, lock, publish
-from bolsawatch.warehouse.database import rows
+from bolsawatch.warehouse.database import free_memory, rows
 from tests.support import bolsawatch
 from tests.tiny import DAY, back
 
@@ -208,3 +208,15 @@ def test_damage_inside_a_table_points_to_rebuild(revised):
         file.write(b"rubbish")
     with pytest.raises(InputError, match="bolsawatch rebuild"), publish.read(revised.home) as connection:
         rows(connection, "FROM store.ofei")
+
+
+def test_rows_added_while_catching_up_reach_the_journal(tiny):
+    """A long run commits as it goes, which numbers anew the rows that it took from the journal."""
+    tiny.run()
+    (tiny.home / "warehouse.duckdb").unlink()
+    with publish.transaction(tiny.home) as connection:
+        connection.execute("INSERT INTO store.setting VALUES (100, 'watch', 'GRANDE')")
+        free_memory(connection)
+    before = dump(tiny.home)
+    publish.rebuild(tiny.home)
+    assert dump(tiny.home) == before
