@@ -5,7 +5,7 @@ import pytest
 from bolsawatch.errors import TemporaryError
 from bolsawatch.sources.folder import FolderSource
 from bolsawatch.warehouse import archive, stops
-from tests.tiny import DAY, back, usual_agents
+from tests.tiny import DAY, back, plant, usual_agents, without_prices
 
 
 @pytest.fixture
@@ -33,11 +33,29 @@ def test_without_stamps_only_an_ofei_that_awaits_prices_is_fetched_again(tiny, d
     tiny.ofei(back(1), unpriced)
     tiny.run()
     downloads.clear()
-    tiny.ofei()
     tiny.run()
     assert downloads == ["OFEI0320.txt"]
-    tiny.run()  # The week before shows which plants usually have a price.
-    assert downloads == ["OFEI0320.txt", "OFEI0319.txt"]
+
+
+def test_without_stamps_a_missing_price_is_noticed_whatever_was_fetched_before(tiny, downloads, monkeypatch):
+    monkeypatch.setattr("bolsawatch.sources.disk._stamp", lambda status: None)
+
+    def run():
+        downloads.clear()
+        tiny.run()
+        return downloads, [subject for code, subject, _ in tiny.notices() if code == "missing_offer_price"]
+
+    for day in (DAY, back(1)):
+        tiny.ofei(day, without_prices())
+    tiny.run()
+    # Only the day before can show that so small a plant has a price.
+    priced = usual_agents() | {"RIBERA": plant("MOLINO", 300, 300_000) + plant("ARROYO", 10, 50_000)}
+    tiny.ofei()
+    tiny.ofei(back(1), priced)
+    assert run() == (["OFEI0320.txt", "OFEI0319.txt"], ["ARROYO"])
+    tiny.ofei(DAY, priced)
+    assert run() == (["OFEI0320.txt"], [])
+    assert run() == ([], [])
 
 
 def test_each_file_comes_from_the_first_source_that_has_it(tiny, tmp_path):
@@ -132,3 +150,28 @@ def test_an_outage_between_agents_folders_does_not_read_as_a_plant_without_costs
     monkeypatch.setattr(FolderSource, "read", read_until_the_outage)
     tiny.run(complete_cost_history=True)
     assert tiny.verdict("CALDERA")[2:] == (True, "totaldia_gap")
+
+
+def test_a_replay_loaded_while_it_is_fetched_gives_the_same_result(tiny, monkeypatch):
+    monkeypatch.setattr("bolsawatch.surveillance.pipeline._DAYS_OF_A_SHORT_RUN", 0)
+    assert tiny.run().revised == [DAY]
+    assert (tiny.verdict("REPRESA"), tiny.verdict("CALDERA")) == (
+        ("fail", 140, False, None),
+        ("pass", 230, False, None),
+    )
+    assert not list((tiny.home / "archive" / "inbox").iterdir())
+
+
+def test_a_fault_in_a_replays_fetching_publishes_nothing(tiny, monkeypatch):
+    monkeypatch.setattr("bolsawatch.surveillance.pipeline._DAYS_OF_A_SHORT_RUN", 0)
+    put = archive.put
+
+    def put_until_full(home, data, **options):
+        if b"CSCO" in data:
+            raise OSError("No space left on device")
+        return put(home, data, **options)
+
+    monkeypatch.setattr(archive, "put", put_until_full)
+    with pytest.raises(OSError, match="No space"):
+        tiny.run()
+    assert not (tiny.home / "warehouse.duckdb").exists()

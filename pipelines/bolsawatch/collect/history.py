@@ -6,6 +6,7 @@ from datetime import date
 from bolsawatch.collect import holdings, needs
 from bolsawatch.collect.cost_search import CostSearch, Reach
 from bolsawatch.collect.fetcher import Fetcher
+from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.progress import Progress
 from bolsawatch.warehouse.database import Connection, append, next_id
 from bolsawatch.warehouse.load import load_inbox
@@ -54,10 +55,20 @@ def fetch_history(
         reload,
     )
     searched_from = search.run()
+    _fetch_earlier_prices(connection, fetcher, days)
     cost_days = {day for found in search.reach.values() for day in found if day}
     lacking = _fetch_offers(connection, fetcher, cost_days, days) if cost_days else set()
     by_day = {day: sorted(lacking.intersection(found)) for day, found in search.reach.items()}
     _record(connection, fetcher, searched_from, by_day)
+
+
+def _fetch_earlier_prices(connection: Connection, fetcher: Fetcher, days: Sequence[date]) -> None:
+    """Without stamps, only a day's new prices tell that the week before it may have gained them too."""
+    if stale := holdings.older_than_new_prices(connection, days) if days else None:
+        fetcher.settled -= {Slot("ofei", day) for day in stale}
+        fetcher.fetch(
+            "ofei", stale, holdings.last_fetches(connection, fetcher.settings.home, "ofei", stale, stale)
+        )
 
 
 def _fetch_offers(

@@ -12,7 +12,7 @@ from bolsawatch.clock import days_between
 from bolsawatch.collect.listing import last_day
 from bolsawatch.formats.xm.layout import Slot, monday
 
-_SCREENING_DAYS = 7  # The week that a day's OFEI is compared with.
+SCREENING_DAYS = 7  # The week that a day's OFEI is compared with.
 _RECENT_COST_DAYS = 3  # They show whose TOTALDIA to wait for.
 _MOST_LEAD_IN_DAYS = 45
 
@@ -25,7 +25,7 @@ def own_day(kind: str, day: date) -> date:
 def file_days(kind: str, days: Collection[date]) -> set[date]:
     """The days of the slots needed. TOTALDIA may be needed for any day before these too."""
     if kind == "ofei":
-        return {day - timedelta(back) for day in days for back in range(_SCREENING_DAYS + 1)}
+        return {day - timedelta(back) for day in days for back in range(SCREENING_DAYS + 1)}
     if kind == "pronsin":
         return {monday(day) for day in days}
     if kind == "reservoirs":
