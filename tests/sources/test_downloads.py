@@ -13,11 +13,12 @@ from bolsawatch.formats.xm import layout
 from bolsawatch.sources import open_source
 from bolsawatch.sources.base import OtherYearError, UndatedError
 from bolsawatch.sources.copies import original
-from tests.sources.published import OFEI, OFFERS, SETTLEMENT, TRSD, names, write_files
+from tests.sources.published import FILES, OFEI, OFFERS, SETTLEMENT, TRSD, names, write_files
 from tests.support import shared
-from tests.tiny import DAY, back, usual_agents
+from tests.tiny import DAY, back, without_prices
 
 TITLE = b"Ofertas Iniciales para: 2024-03-05\r\n"
+PRICED = b"RIO , P, 5"
 LAST_YEAR = TITLE.replace(b"2024", b"2023")
 
 
@@ -56,6 +57,9 @@ def flattened(tiny, folder):
         ("OFEI0305 copia 2.txt", "OFEI0305.txt", 2),
         ("Copia de OFEI0305.txt", "OFEI0305.txt", 1),
         ("OFEI0305-2.txt", "OFEI0305.txt", 2),
+        ("OFEI0305_1.txt", "OFEI0305.txt", 1),
+        ("OFEI0305[2].txt", "OFEI0305.txt", 2),
+        ("OFEI0305 (3.ª copia).txt", "OFEI0305.txt", 3),
         ("OFEI0305.txt.txt", "OFEI0305.txt", 0),
         ("PRON_SIN0304.txt.1", "PRON_SIN0304.txt", 1),
         ("trsd0305.tx1.txt", "trsd0305.tx1", 0),
@@ -86,6 +90,56 @@ def test_the_newer_download_is_read(tmp_path, place, first, second, newer):
     (name,) = names(source, OFFERS)
     assert source.read(f"{OFFERS}/{name}") == TITLE + newer
     assert source.origin(f"{OFFERS}/{name}").endswith("(1).txt") == (newer == b"second")
+
+
+@pytest.mark.parametrize(
+    ("plain", "numbered", "is_plain_read", "is_warned"),
+    [
+        (b"", PRICED, False, False),
+        (PRICED, b"", True, True),
+        (PRICED, PRICED + b"1", True, True),
+        (b"", b"", True, False),
+    ],
+)
+def test_where_times_and_numbers_disagree_prices_decide_or_it_is_said(
+    tmp_path, caplog, plain, numbered, is_plain_read, is_warned
+):
+    save(tmp_path, "OFEI0305.txt", TITLE + plain, "2024-05-01")
+    save(tmp_path, "OFEI0305 (1).txt", TITLE + numbered, "2024-04-02")
+    assert asked(tmp_path).read(OFEI) == TITLE + (plain if is_plain_read else numbered)
+    assert ("(1).txt differs" in caplog.text) == is_warned
+
+
+def test_two_agents_costs_are_not_taken_for_two_downloads(tmp_path):
+    path = "UsuariosK/OWN/SIC/COMERCIA/2024-03/totaldia0303.tx1"
+    write_files(
+        tmp_path / "2024-03", {"totaldia0303.tx1": b"CSCO;;AAA1;1", "totaldia0303 (1).tx1": b"CSCO;;AAA1;2"}
+    )
+    assert asked(tmp_path).read(path) == b"CSCO;;AAA1;2"
+    save(tmp_path / "2024-03", "totaldia0303 (2).tx1", b"CSCO;;BBB1;3")
+    with pytest.raises(InputError, match="of two agents"):
+        asked(tmp_path).read(path)
+
+
+def test_a_renamed_file_of_the_day_is_named(tmp_path, caplog):
+    others = ["OFEI0305 corregido.txt", "OFEI0305.txt.crdownload", "OFEI0101 viejo.txt"]
+    write_files(tmp_path, dict.fromkeys(["OFEI0305.txt", *others], TITLE))
+    assert names(asked(tmp_path), OFFERS) == ["OFEI0305.txt"]
+    assert [name for name in others if name in caplog.text] == others[:1]
+
+
+@pytest.mark.parametrize(("ofei", "trsd"), [("2020-01-01", "2020-01-01"), ("2024-03-06", "1980-01-01")])
+def test_a_made_up_time_says_nothing_of_the_year(tmp_path, ofei, trsd):
+    save(tmp_path, "OFEI0305.txt", TITLE, ofei)
+    save(tmp_path, "trsd0305.tx1", on=trsd)
+    assert asked(tmp_path).read(TRSD) == b"data"
+
+
+@pytest.mark.parametrize(("saved_on", "is_warned"), [("2024-11-04", False), ("2025-09-04", True)])
+def test_an_ofei_saved_long_before_gives_the_year_only_aloud(tmp_path, caplog, saved_on, is_warned):
+    save(tmp_path, "OFEI0305.txt", TITLE, "2024-03-06")
+    save(tmp_path, "trsd0305.tx1", on=saved_on)
+    assert (asked(tmp_path).read(TRSD), "taken to be" in caplog.text) == (b"data", is_warned)
 
 
 def test_a_download_in_progress_does_not_displace_the_last(tmp_path):
@@ -188,18 +242,18 @@ def test_a_month_s_folder_takes_its_neighbours_files(tmp_path):
     assert source.read("PublicoK/SIC/COMERCIA/2024-02/trsd0229.tx2") == b"b"
 
 
-@pytest.mark.parametrize("shape", ["flat", "zip of the tree"])
-def test_a_whole_day_from_downloads(tiny, tmp_path, shape):
+def test_a_zip_of_the_tree_reads_like_the_tree(xm, tmp_path, connect):
+    source = connect(shutil.make_archive(tmp_path / "xm", "zip", xm))
+    assert {path: source.read(path) for path in FILES} == FILES
+
+
+def test_a_whole_day_from_downloads(tiny, tmp_path):
     tiny.totaldia(back(2), "tx1", CAL1=(0, 0))
     tiny.totaldia(back(25), "txf", CAL1=(150, 20))
-    if shape == "flat":
-        source = flattened(tiny, tmp_path / "Descargas")
-        unpriced = {name: [row for row in rows if ", P," not in row] for name, rows in usual_agents().items()}
-        (source / "OFEI0320.txt").rename(source / "OFEI0320 (1).txt")
-        save(source, "OFEI0320.txt", tiny.ofei(agents=unpriced).read_bytes(), "2024-03-21")
-        (source / "trsd0318.tx1").rename(source / "trsd0318.tx1.txt")
-    else:
-        source = shutil.make_archive(tmp_path / "xm", "zip", tiny.xm)
+    source = flattened(tiny, tmp_path / "Descargas")
+    (source / "OFEI0320.txt").rename(source / "OFEI0320 (1).txt")
+    save(source, "OFEI0320.txt", tiny.ofei(agents=without_prices()).read_bytes(), "2024-03-21")
+    (source / "trsd0318.tx1").rename(source / "trsd0318.tx1.txt")
     assert tiny.run(source=[str(source)])[:5] == ([DAY], [DAY], [], [], [])
     assert tiny.verdict("REPRESA") == ("fail", 140, False, None)
     assert tiny.verdict("CALDERA") == ("pass", 230, False, None)

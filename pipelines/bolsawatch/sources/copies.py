@@ -55,7 +55,7 @@ def repeat_number(marks: str) -> int:
     return max(map(int, re.findall(r"\d+", marks)), default=0)
 
 
-def newest_of_each(copies: Iterable[Copy], read: Callable[[Copy], bytes] = lambda _: b"") -> list[Copy]:
+def newest_of_each(copies: Iterable[Copy], read: Callable[[Copy], bytes]) -> list[Copy]:
     """One copy for each name. Names in one folder that differ only in case are all kept, to be compared."""
     by_name = defaultdict(list)
     for copy in copies:
