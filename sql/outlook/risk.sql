@@ -68,7 +68,13 @@ WITH known_price AS (
     FROM plant
     JOIN (
         -- A cost that is not on file may only be another company's, so its peers' mean is no estimate of it.
-        SELECT *, if(contains(reason, 'incomplete_cost_history'), NULL, pref_total) AS total FROM thermal_pref
+        -- Nor is the last cost of an agent whose files stopped coming, which would seem never to change.
+        SELECT thermal_pref.*, CASE
+            WHEN contains(reason, 'incomplete_cost_history') THEN NULL
+            WHEN contains(reason, 'totaldia_gap') AND settled_day - cost_day > getvariable('oldest_days') THEN NULL
+            ELSE pref_total
+        END AS total
+        FROM thermal_pref JOIN day USING (operating_day)
     ) USING (operating_day, resource)
     LEFT JOIN cost_change USING (operating_day, resource)
 )

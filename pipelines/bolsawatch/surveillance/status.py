@@ -1,7 +1,7 @@
 """Where the tested days stand, and what changed between their revisions."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -41,6 +41,10 @@ class Change(NamedTuple):
     verdict_changes: list[Row]  # was, now (each a verdict, or None) and offer_hours
 
 
+def span_text(days: Sequence[date]) -> str:
+    return str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+
+
 def summaries(connection: Connection, view: str, days: Collection[date]) -> dict[date, Row]:
     """These days' rows of `day_summary` or `watched_summary`, in order."""
     query = f"FROM {view} WHERE operating_day BETWEEN ? AND ? ORDER BY operating_day"
@@ -50,7 +54,7 @@ def summaries(connection: Connection, view: str, days: Collection[date]) -> dict
 
 def open_days(connection: Connection) -> dict[date, str]:
     """Every open day, with its `waits_for`."""
-    query = "SELECT operating_day, waits_for FROM day_summary WHERE is_open ORDER BY operating_day"
+    query = "SELECT operating_day, waits_for FROM meta.standing WHERE scope = 'market' AND is_open ORDER BY 1"
     return dict(connection.execute(query).fetchall())
 
 

@@ -40,6 +40,7 @@ def test_it_leads_with_what_to_do_about_the_next_open_day_of_the_watched_company
         "Offers close at 08:00 on 19 March 2024.",
     ]
     assert result.stdout.splitlines()[6].split()[1:6] == ["150.00", "(last", "known,", "19", "Mar)"]
+    assert "parent companies were not checked" in result.stdout
     assert "MOLINO" not in result.stdout and "Did you mean RIBERA" in result.stderr
 
 

@@ -26,8 +26,13 @@ def noisy(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def usual(tmp_path_factory):
-    return outlook(with_history(tmp_path_factory.mktemp("usual"), noise=10))
+def untouched(tmp_path_factory):
+    return with_history(tmp_path_factory.mktemp("usual"), noise=10)
+
+
+@pytest.fixture(scope="module")
+def usual(untouched):
+    return outlook(untouched)
 
 
 def test_a_steady_market_gives_the_figures_worked_out_by_hand_and_stores_no_verdict(steady):
@@ -42,12 +47,12 @@ def test_a_steady_market_gives_the_figures_worked_out_by_hand_and_stores_no_verd
     assert steady.rows("SELECT count(*) FROM history.revision") == [(0,)]
 
 
-def test_the_highest_clear_price_is_rounded_down_and_a_centavo_more_is_not_clear(noisy, usual):
+def test_the_highest_clear_price_is_rounded_down_and_a_centavo_more_is_not_clear(untouched, usual):
     lowest = usual.filter(pl.col("pivotal") != "clear", resource="REPRESA")["pref_low_cop_kwh"].min()
     most = dict(usual.select("resource", "max_clear_cop_kwh").rows())
     assert lowest - 0.01 < most["REPRESA"] <= lowest
-    assert set(outlook(noisy, **most)["risk"]) == {"clear"}
-    over = outlook(noisy, **{name: price + 0.01 for name, price in most.items()})
+    assert set(outlook(untouched, **most)["risk"]) == {"clear"}
+    over = outlook(untouched, **{name: price + 0.01 for name, price in most.items()})
     assert set(over.filter(risk="possible")["resource"]) == {"REPRESA", "CALDERA"}
     assert "likely" not in over["risk"]
 
@@ -141,6 +146,13 @@ def test_a_missing_input_is_unknown_and_never_clear(steady, tmp_path, lost, reas
             path.unlink()
     rows = outlook(steady, REPRESA=1, CALDERA=1)
     assert (len(rows), set(rows["risk"]), set(rows["reason"])) == (48, {"unknown"}, reasons)
+
+
+def test_a_cost_whose_files_stopped_coming_is_no_estimate(steady):
+    for days in range(20):
+        steady.find(f"totaldia{back(days):%m%d}.tx1").unlink()
+        steady.totaldia(back(days), "tx1", agent="RIBG", MOL1=(100, 10))
+    assert cell(outlook(steady, CALDERA=1), "CALDERA", 19, "risk", "reason") == ("unknown", "totaldia_gap")
 
 
 def test_a_cut_ofei_makes_nobody_pivotal(steady):

@@ -22,6 +22,8 @@ def outlook_text(found: Outlook, request: Request, language: str) -> str:
     if rows.is_empty():
         return phrase("outlook.no_plants", language)
     closing = [phrase("outlook.about", language)]
+    if not found.has_control:
+        closing.insert(0, phrase("codes.scope.no_control", language))
     if not found.entities:
         if request.offers:  # Whoever drafts an offer wants to hear of that company, not of all.
             drafting = rows.filter(offer_source="draft")["entity"].unique().to_list()

@@ -12,6 +12,7 @@ from bolsawatch.settings import Settings
 from bolsawatch.surveillance import rules
 from bolsawatch.surveillance.outlook import unknowns
 from bolsawatch.surveillance.outlook.request import Request, choose, provide_drafts
+from bolsawatch.surveillance.status import span_text
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.database import Connection, frame, rows, value
 
@@ -21,6 +22,7 @@ class Outlook(NamedTuple):
     entities: Sequence[str]  # Whose plants these are. Empty for the whole market.
     missing: Sequence[date] = ()  # The days without rows, for want of a recent OFEI.
     warnings: Sequence[str] = ()
+    has_control: bool = True  # On every day. Without it, a pivotal parent goes unseen.
 
 
 def forecast(settings: Settings, request: Request, reference_file_ids: list[int]) -> Outlook:
@@ -39,14 +41,14 @@ def forecast(settings: Settings, request: Request, reference_file_ids: list[int]
         list(dict.fromkeys(name for part in parts for name in part.entities)),
         sorted(set(request.days) - {*found["operating_day"].unique()}) if len(found) else [],
         list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        all(part.has_control for part in parts),
     )
 
 
 def no_ofei_text(days: Sequence[date]) -> str:
-    span = str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
     return (
-        f"There is no outlook for {span}. A day needs an OFEI of one of the {unknowns.OLDEST_DAYS} days "
-        "before it, and none is in hand. Check the day and the source."
+        f"There is no outlook for {span_text(days)}. A day needs an OFEI of one of the "
+        f"{unknowns.OLDEST_DAYS} days before it, and none is in hand. Check the day and the source."
     )
 
 
@@ -86,7 +88,9 @@ def _forecast(
     _run(connection, "risk")
 
     found = frame(connection, "FROM outlook").sort("operating_day", "resource", "configuration", "hour")
-    return Outlook(found, entities, warnings=[*faults, *misses])
+    query = "SELECT count(*) FROM day ANTI JOIN control_link USING (operating_day) WHERE operating_day >= ?"
+    has_control = not value(connection, query, [first])
+    return Outlook(found, entities, warnings=[*faults, *misses], has_control=has_control)
 
 
 def _set_back(connection: Connection, request: Request, basis: rules.Basis) -> None:
