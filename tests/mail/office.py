@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from dataclasses import replace
+from unittest.mock import Mock
 
-from bolsawatch.reports.letters import sending
+from bolsawatch.reports.letters import compliance, sending
 from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
 from bolsawatch.surveillance import pipeline
@@ -61,6 +62,12 @@ class Office:
     def sql(self, query):
         with publish.read(self.home) as connection:
             return connection.execute(query).fetchall()
+
+
+def leave_out_the_page(monkeypatch):
+    """The attached report costs more than all the rest of a round of mail."""
+    monkeypatch.setattr(compliance, "gather_day", lambda _, __, day: Mock(day=day, rows=lambda _: []))
+    monkeypatch.setattr(compliance, "daily_html", lambda *_: "")
 
 
 def body(message, kind="plain"):

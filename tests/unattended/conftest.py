@@ -1,6 +1,7 @@
 import pytest
 
-from bolsawatch.unattended import cron, steps
+from bolsawatch.unattended import steps
+from tests.mail.office import leave_out_the_page
 from tests.servers.smtp import MailServer
 from tests.unattended.desk import Desk
 
@@ -13,8 +14,9 @@ def desk(tmp_path, monkeypatch):
 @pytest.fixture
 def without_pages(monkeypatch):
     """For tests of many runs: pages and the look ahead take half of a tiny run, and nothing reads them."""
-    monkeypatch.setattr(cron, "update_reports", lambda *_, **__: {})
+    monkeypatch.setattr(steps, "update_reports", lambda *_, **__: {})
     monkeypatch.setattr(steps, "look_ahead", lambda *_: [])
+    leave_out_the_page(monkeypatch)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
+from unittest.mock import patch
 
 from bolsawatch import cli, clock
 from tests.servers.smtp import SENDER
@@ -18,6 +19,21 @@ class Printed(NamedTuple):
     status: int
     out: str
     err: str
+
+
+def command(*arguments):
+    """The real command line, in this process."""
+    status = 0
+    with (
+        patch.object(sys, "argv", ["bolsawatch", *map(str, arguments)]),
+        redirect_stdout(io.StringIO()) as out,
+        redirect_stderr(io.StringIO()) as err,
+    ):
+        try:
+            cli.main()
+        except SystemExit as end:
+            status = end.code or 0
+    return Printed(status, out.getvalue(), err.getvalue())
 
 
 class Desk(Tiny):
@@ -42,15 +58,7 @@ class Desk(Tiny):
         return self
 
     def command(self, *arguments):
-        """The real command line, in this process."""
-        self._monkeypatch.setattr(sys, "argv", ["bolsawatch", *map(str, arguments)])
-        status = 0
-        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
-            try:
-                cli.main()
-            except SystemExit as end:
-                status = end.code or 0
-        return Printed(status, out.getvalue(), err.getvalue())
+        return command(*arguments)
 
     def cron(self):
         """The line of the crontab: what `run` and `notify` each printed."""

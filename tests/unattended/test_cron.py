@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from bolsawatch.cli import run_text
 from bolsawatch.surveillance import pipeline, rules
 from bolsawatch.surveillance.due import ledger
 from tests.tiny import DAY, back
@@ -32,6 +33,16 @@ def test_a_late_ofei_is_told_once_and_only_when_the_wait_is_over(desk_with_day):
     assert (desk.after(DAY, hour=18).cron(), desk.mail()) == (((75, "", ""), SILENCE), {})
 
 
+def test_a_cron_that_always_comes_within_the_wait_still_tells_of_a_day_that_was_stopped(desk_with_day):
+    desk = desk_with_day
+    desk.find("OFEI0320.txt").unlink()
+    desk.cron()
+    run, _ = desk.after(back(-1)).cron()
+    assert f"Not tested: {DAY}" in run.err and str(back(-1)) not in run.err
+    assert f"] {DAY}: " in desk.mail()[COMPLIANCE][0]["Subject"]
+    assert (desk.cron(), desk.mail()) == (((75, "", ""), SILENCE), {})
+
+
 def test_a_late_price_holds_the_report_so_that_it_needs_no_correction(desk_with_day):
     desk = desk_with_day
     desk.find("trsd0316.tx2").unlink()
@@ -43,9 +54,8 @@ def test_a_late_price_holds_the_report_so_that_it_needs_no_correction(desk_with_
     assert desk.cron() == (SILENCE, SILENCE)
 
 
-def test_what_needs_a_person_is_told_at_once_and_once(desk_with_day):
+def test_what_needs_a_person_is_told_at_once_and_once_even_in_the_first_run(desk_with_day):
     desk = desk_with_day
-    desk.run(back(1))
     desk.table("cro1", "month,cro1_cop_kwh,published_on", "2024-03,plenty,2024-03-01")
     run, notify = desk.cron()
     assert (run.status, notify.status) == (1, 0) and "plenty" in run.err
@@ -97,3 +107,13 @@ def test_run_and_status_lead_with_the_watched_companies_and_say_what_was_not_che
     assert re.search(r"2024-03-20 +1 +none_pivotal +1.9100 +failures +0.9000 +24", status)
     (day,) = desk.status()["days"]
     assert (day["state"], day["firm_failures"], day["watched"]["companies"]) == ("tested", 24, ["ZAFRA"])
+
+
+def test_a_long_range_is_counted_by_finding(desk, without_pages, monkeypatch):
+    monkeypatch.setattr(run_text, "_DAYS_LISTED", 1)
+    desk.complete(back(1)).complete().set(watch="zafra")
+    assert desk.command("run", "--day", back(1), "--to", DAY).out.splitlines()[:3] == [
+        "Tested 2 days, 2 with a new revision.",
+        "ZAFRA, days by finding: none pivotal 2.",
+        "Days by finding: failures 2.",
+    ]

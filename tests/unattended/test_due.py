@@ -14,6 +14,7 @@ from bolsawatch.unattended import cron, plan
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.stops import Stop
+from tests.servers.web import WebServer
 from tests.tiny import DAY, Tiny, back, plant, usual_agents
 
 CRO1 = ["month,cro1_cop_kwh,published_on", "2024-02,1400,2024-02-01", "2024-03,1500,2024-03-01"]
@@ -109,6 +110,15 @@ def test_a_late_or_corrected_file_reaches_a_closed_day_of_any_age_and_only_once(
     assert revisited(closed, next_day, revisit_days=3).tested == [next_day]
 
 
+def test_an_ofei_that_is_corrected_on_the_portal_reaches_its_closed_day(closed):
+    with WebServer(closed.xm).running() as web:
+        settings = {"source_ofei": [web.portal_address], "revisit_days": 3}
+        assert revisited(closed, **settings).revised == []
+        closed.ofei(FEBRUARY, usual_agents() | {"GRANDE": plant("REPRESA", 1200, 130_000)})
+        assert revisited(closed, **settings).revised == [FEBRUARY]
+    assert closed.verdict("REPRESA", FEBRUARY)[0] == "pass"
+
+
 def test_a_table_that_is_put_back_undoes_a_manual_run(closed):
     assert revisited(closed).tested == [DAY]
     closed.table("cro1", CRO1[0], "2024-02,100,2024-02-01", CRO1[2])
@@ -166,6 +176,29 @@ def test_the_notes_of_the_first_release_move_into_the_archive(desk):
 
 def test_a_mistyped_future_day_neither_starts_the_schedule_nor_invents_missed_days(desk):
     future = Run(date(2099, 1, 1), is_scheduled=True, is_routine=True, sends_mail=True)
-    assert plan.take_on(desk.after(DAY).settings(), future) == [future.day]
+    assert plan.take_on(desk.after(DAY).settings(), future)[0] == [future.day]
     assert days_of_month(desk, 19) == [19]
-    assert plan.take_on(desk.settings(), future) == [back(1), DAY, future.day]
+    assert plan.take_on(desk.settings(), future)[0] == [back(1), DAY, future.day]
+
+
+@pytest.mark.parametrize(("real_day", "owed"), [(20, [20]), (7, [2, 3, 4, 5, 6, 7])])
+def test_runs_for_days_long_past_start_the_schedule_only_if_they_reach_the_present(desk, real_day, owed):
+    desk.after(DAY.replace(day=max(real_day, 9)))
+    assert (days_of_month(desk, 2), days_of_month(desk, 4)) == ([2], [2, 3, 4])
+    assert due.without_result(desk.home, [], DAY)[-1].day == 4
+    assert days_of_month(desk, real_day) == owed
+    assert [day.day for day in ledger.unmailed(desk.home)] == owed
+    assert due.without_result(desk.home, [], DAY)[-1] == DAY
+
+
+def test_a_run_for_a_day_before_the_first_neither_moves_it_nor_owes_mail(desk):
+    assert (days_of_month(desk.after(DAY), 20), days_of_month(desk, 2)) == ([20], [2])
+    assert (ledger.unmailed(desk.home), ledger.last_replayed(desk.home)) == ([DAY], None)
+
+
+def test_old_days_get_one_look_a_day_under_cron_and_one_in_each_run_for_a_past_day(closed, monkeypatch):
+    revisited(closed)
+    settings = closed.settings(revisit_days=3)
+    assert due.due_before(settings, DAY).looked_at == [FEBRUARY, back(1)]
+    monkeypatch.setattr(clock, "yesterday", lambda: DAY)
+    assert due.due_before(settings, DAY).looked_at == [back(1)]

@@ -1,5 +1,7 @@
 """The DAG's steps in their order, without Airflow."""
 
+import pytest
+
 from bolsawatch.reports.index import shelf
 from bolsawatch.settings import KINDS
 from bolsawatch.unattended import collecting, plan, steps
@@ -42,6 +44,17 @@ def test_a_corrected_ofei_reaches_a_closed_day_its_page_and_the_regulator(mailin
     assert "REPRESA" in quiet.report.read_text(encoding="utf-8") and shelf.index_path(desk.home).exists()
     ((open_day, wait),) = standing(desk.settings(), scheduled(DAY)).open_days
     assert open_day == DAY and "TDIA" in wait
+
+
+def test_a_page_that_an_interrupted_run_left_out_of_date_is_written_by_the_next(desk, monkeypatch):
+    desk.complete().run()
+    (page := desk.home / "reports" / str(DAY) / f"{DAY}-report-en.html").parent.mkdir(parents=True)
+    page.write_text("An earlier revision")
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(steps, "update_reports", lambda *_: 1 / 0)
+        steps.write_reports(desk.settings(), [DAY])
+    assert steps.write_reports(desk.settings(), []) == {DAY: page}
+    assert "REPRESA" in page.read_text(encoding="utf-8")
 
 
 def test_a_new_sic_code_finds_a_closed_days_old_fuel_cost(desk):

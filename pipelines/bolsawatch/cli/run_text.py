@@ -1,8 +1,8 @@
 """What `run` prints, and its exit status."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from datetime import date
+from collections.abc import Callable, Collection, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 
 import typer
@@ -16,9 +16,9 @@ from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.kit.wording import notice_text
 from bolsawatch.settings import Settings
 from bolsawatch.surveillance.pipeline import Outcome
+from bolsawatch.surveillance.status import span_text
 from bolsawatch.unattended import standing, waiting
 from bolsawatch.unattended.cron import Tested
-from bolsawatch.unattended.standing import Finding
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.database import Connection, rows, value
 from bolsawatch.warehouse.stops import Stop
@@ -34,20 +34,24 @@ def tell(settings: Settings, asked: Sequence[date], tested: Tested, voice: Voice
     shown = set(outcome.revised) | (set() if voice.is_quiet else set(asked) & set(outcome.tested))
     if shown:
         with publish.read(settings.home) as connection:
-            _print_findings(standing.findings(connection, shown, "en"), outcome)
+            (_print_findings if len(shown) <= _DAYS_LISTED else _print_tally)(connection, shown, outcome)
             _print_gaps(connection, sorted(shown), _note if voice.is_quiet else warn)
         _print_pages(settings.home, [path for day, path in tested.pages.items() if day in shown])
     error = _error(outcome, asked)
+    others = [stop for stop in outcome.stops if stop.day not in asked]
+    if voice.is_quiet:
+        # The last run for the day before may have come within its wait, and so have said nothing.
+        day_before = asked[0] - timedelta(days=1)
+        known = {*(others if tested.awaited else tested.earlier_stops)}
+        others = [stop for stop in others if stop.day == day_before or stop not in known]
+    for problem in _not_tested(others):
+        voice.warn(problem)
     if tested.awaited and voice.is_quiet:
         raise _error(outcome._replace(stops=[]), asked) or typer.Exit(error.exit_status if error else 0)
     if tested.awaited:
         say(waiting.holding_text(settings, asked[-1], tested.awaited))
     for message in outcome.warnings:
         voice.warn(message)
-    known = {*tested.earlier_stops} if voice.is_quiet else ()
-    others = [stop for stop in outcome.stops if stop.day not in asked and stop not in known]
-    for problem in _not_tested(others):
-        voice.warn(problem)
     if error:
         raise error
 
@@ -56,23 +60,30 @@ def _note(text: str) -> None:
     say(f"note: {text}")
 
 
-def _print_findings(findings: Sequence[Finding], outcome: Outcome) -> None:
+def _print_findings(connection: Connection, days: Collection[date], outcome: Outcome) -> None:
     revised = set(outcome.revised)
-    if len(findings) <= _DAYS_LISTED:
-        for finding in findings:
-            state = "" if finding.day in revised else ", unchanged"
-            text = "\n  Whole market: ".join(finding.sentences)
-            say(f"{finding.day} (revision {finding.market['revision']}{state}): {text}")
-        return
-    say(f"Tested {len(outcome.tested)} days, {len(revised)} with a new revision.")
-    if watched := [finding.own for finding in findings if finding.own]:
-        companies = ", ".join(sorted({name for row in watched for name in row["companies"]}))
-        say(f"{companies}, days by finding: {_tally(row['finding'] for row in watched)}.")
-    say(f"Days by finding: {_tally(finding.market['finding'] for finding in findings)}.")
+    for finding in standing.findings(connection, days, "en"):
+        state = "" if finding.day in revised else ", unchanged"
+        text = "\n  Whole market: ".join(finding.sentences)
+        say(f"{finding.day} (revision {finding.market['revision']}{state}): {text}")
 
 
-def _tally(findings: Iterable[str]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {count}" for name, count in Counter(findings).most_common())
+def _print_tally(connection: Connection, days: Collection[date], outcome: Outcome) -> None:
+    """It leaves the IORs unread, which take seconds for years of days."""
+    where, span = "WHERE operating_day BETWEEN ? AND ?", [min(days), max(days)]
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    query = f"SELECT scope, operating_day, finding FROM meta.standing {where} ORDER BY operating_day"
+    for scope, day, finding in connection.execute(query, span).fetchall():
+        if day in days:
+            counts[scope][finding.replace("_", " ")] += 1
+    tally = {
+        scope: ", ".join(f"{name} {n}" for name, n in one.most_common()) for scope, one in counts.items()
+    }
+    say(f"Tested {len(outcome.tested)} days, {len(outcome.revised)} with a new revision.")
+    if "watched" in tally:
+        companies = value(connection, f"SELECT list_sort(list(DISTINCT entity)) FROM watched {where}", span)
+        say(f"{', '.join(companies)}, days by finding: {tally['watched']}.")
+    say(f"Days by finding: {tally['market']}.")
 
 
 def _print_gaps(connection: Connection, days: Sequence[date], report: Callable[[str], None]) -> None:
@@ -85,12 +96,12 @@ def _print_gaps(connection: Connection, days: Sequence[date], report: Callable[[
         elif gap["operating_day"] in shown and gap["code"] not in _SAID_WITH_ITS_PATH:
             days_by_notice[notice_text(gap, "en")].append(gap["operating_day"])
     for text, noticed in list(days_by_notice.items())[:_NOTICES_LISTED]:
-        report(f"{_span(noticed)}: {text}")
+        report(f"{span_text(noticed)}: {text}")
     if len(days_by_notice) > _NOTICES_LISTED:
         report(f'{len(days_by_notice) - _NOTICES_LISTED} more: see bolsawatch sql "FROM notice"')
     query = "SELECT list(DISTINCT operating_day) FROM control WHERE operating_day BETWEEN ? AND ?"
     if unchecked := sorted(shown - set(value(connection, query, span) or ())):
-        _note(f"{_span(unchecked)}: {phrase('codes.scope.no_control', 'en')}")
+        _note(f"{span_text(unchecked)}: {phrase('codes.scope.no_control', 'en')}")
     if limits:
         _note(own.limits_text(",".join(limits), "en"))
 
@@ -99,10 +110,6 @@ def _print_pages(home: Path, paths: Sequence[Path]) -> None:
     if paths:
         say(f"Report: {paths[-1]}")
     say(f"All reports: {shelf.index_path(home)}")
-
-
-def _span(days: Sequence[date]) -> str:
-    return str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
 
 
 def _error(outcome: Outcome, asked: Sequence[date]) -> BolsawatchError | None:
@@ -122,4 +129,4 @@ def _not_tested(stops: Sequence[Stop]) -> list[str]:
     unlisted = sorted({day for message in late[_DAYS_LISTED:] for day in days_by_message.pop(message)})
     if unlisted:  # Hundreds of absent files would bury the one that needs a person.
         days_by_message["More files are missing; `bolsawatch status --day D` names a day's."] = unlisted
-    return [f"Not tested: {_span(days)}. {message}" for message, days in days_by_message.items()]
+    return [f"Not tested: {span_text(days)}. {message}" for message, days in days_by_message.items()]

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from itertools import groupby
 
 from bolsawatch import clock
 from bolsawatch.reports.kit import own
+from bolsawatch.reports.kit.formatting import runs
 from bolsawatch.reports.kit.plain_text import table
 from bolsawatch.reports.kit.wording import reason_text
 from bolsawatch.surveillance.status import Change
@@ -33,11 +33,10 @@ def page(found: Overview, *, is_whole_home: bool) -> str:
 
 def ranges(days: Iterable[date]) -> str:
     """Days that follow one another are given by the first and the last."""
-    numbered = groupby(enumerate(sorted(set(days))), key=lambda pair: pair[1].toordinal() - pair[0])
-    runs = [[day for _, day in run] for _, run in numbered]
-    text = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
-    count = sum(map(len, runs))
-    return f"{text} ({count:,} days)" if count > 1 else text
+    numbers = {day.toordinal() for day in days}
+    spans = [map(date.fromordinal, sorted({*ends})) for ends in runs(numbers)]
+    text = ", ".join(" to ".join(map(str, ends)) for ends in spans)
+    return f"{text} ({len(numbers):,} days)" if len(numbers) > 1 else text
 
 
 def _lead(found: Overview) -> Iterator[str]:

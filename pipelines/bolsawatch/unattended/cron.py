@@ -13,14 +13,13 @@ from typing import NamedTuple
 from bolsawatch.errors import BolsawatchError, TemporaryError
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.progress import Progress, silent
-from bolsawatch.reports.index.upkeep import update_reports
 from bolsawatch.reports.letters import sending
 from bolsawatch.settings import KINDS, Settings
-from bolsawatch.surveillance import pipeline, watch
+from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.due.plan import Revisit
 from bolsawatch.unattended import notes, plan, steps, waiting
 from bolsawatch.unattended.plan import Run
-from bolsawatch.warehouse import stops
+from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.stops import Stop
 
 
@@ -44,7 +43,7 @@ def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: P
     awaited = waiting.awaited(settings, day) if revisit else []
     if day in outcome.tested:
         outcome = outcome._replace(warnings=[*outcome.warnings, *steps.look_ahead(settings, day)])
-    written = update_reports(settings, plan.days_to_report(settings, outcome, asked), progress=progress)
+    written = steps.write_reports(settings, plan.days_to_report(settings, outcome, asked), progress)
     return Tested(outcome, written, awaited, earlier_stops)
 
 
@@ -58,12 +57,9 @@ def notify(
     out: Path | None = None,
 ) -> tuple[sending.Mailing, list[Slot]]:
     """Mail these days and, with `revisit`, all else that is owed. Also returns the late files awaited."""
-    watch.sync(settings)
     this = _run_for(asked, revisit=revisit)
     awaited = waiting.awaited(settings, this.day) if revisit else []
-    held = set()
-    if awaited:  # The same outage may be all that stops other days.
-        held = {this.day, *(stop.day for stop in stops.current(settings.home) if not stop.is_refusal)}
+    held = [this.day] if awaited else []
     days = plan.days_to_mail(settings, this, asked)
     if dry_run:
         mailing = sending.notify(
@@ -82,8 +78,8 @@ def _run_with_due_days(settings: Settings, asked: Sequence[date], progress: Prog
     this = _run_for(asked, revisit=True)
     revisit = Revisit(settings.home, this.day)
     try:
-        days = sorted({*asked, *plan.take_on(settings, this)})
-        look_at = plan.days_to_look_at(settings, this)
+        due, look_at = plan.take_on(settings, this)
+        days = sorted({*asked, *due})
         outcome = pipeline.run(settings, days, progress, look_at=look_at, more_days=revisit.changed_days)
     except TemporaryError:
         raise
@@ -97,5 +93,6 @@ def _run_with_due_days(settings: Settings, asked: Sequence[date], progress: Prog
 def _note_failure(settings: Settings, day: date, error: Exception) -> None:
     """So that `notify` tells compliance. Only our own messages are known to hold no secret."""
     reason = error if isinstance(error, BolsawatchError) else f"Its output says why ({type(error).__name__})."
-    with suppress(OSError):  # A full disk must not hide the first error.
+    with suppress(OSError, BolsawatchError):  # A full disk must not hide the first error.
         stops.record(settings.home, [day], [Stop(day, "run", True, f"`bolsawatch run` failed. {reason}")])
+        publish.create(settings.home)  # Mail needs a warehouse, and this may be the very first run.

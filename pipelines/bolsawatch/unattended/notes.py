@@ -37,10 +37,7 @@ def faults(home: Path, day: date, step: str) -> dict[str, Fault]:
 
 
 def note_faults(home: Path, day: date, step: str, found: Mapping[str, Fault]) -> None:
-    if found:
-        durable.write_file(_faults_path(home, day, step), json.dumps(found).encode())
-    else:
-        _faults_path(home, day, step).unlink(missing_ok=True)
+    _keep(_faults_path(home, day, step), json.dumps(found) if found else None)
 
 
 def said(home: Path, command: str, day: date) -> set[str]:
@@ -52,11 +49,30 @@ def said(home: Path, command: str, day: date) -> set[str]:
 
 
 def note_said(home: Path, command: str, day: date, messages: Collection[str]) -> None:
-    path = _said_path(home, command)
-    if messages:
-        durable.write_file(path, json.dumps({str(day): sorted(messages)}).encode(), sync=False)
+    _keep(_said_path(home, command), json.dumps({str(day): sorted(messages)}) if messages else None)
+
+
+def unreported(home: Path) -> list[date]:
+    """The days whose reports a run began to write, and never finished."""
+    try:
+        return [date.fromisoformat(day) for day in _unreported_path(home).read_text("ascii").split()]
+    except (OSError, ValueError):
+        return []
+
+
+def note_unreported(home: Path, days: Collection[date]) -> None:
+    _keep(_unreported_path(home), " ".join(map(str, days)))
+
+
+def _keep(path: Path, text: str | None) -> None:
+    if text:
+        durable.write_file(path, text.encode())
     else:
         path.unlink(missing_ok=True)
+
+
+def _unreported_path(home: Path) -> Path:
+    return home / "schedule" / "unreported"
 
 
 def _faults_path(home: Path, day: date, step: str) -> Path:

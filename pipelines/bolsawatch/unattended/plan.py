@@ -1,7 +1,7 @@
 """What a run takes on: the days that it tests, reports and mails."""
 
 from collections.abc import Collection, Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import NamedTuple
 
 from bolsawatch import clock
@@ -22,33 +22,32 @@ class Run(NamedTuple):
     sends_mail: bool
 
 
-def now_in_bogota() -> datetime:
-    return clock.in_bogota(clock.now())
-
-
 def is_over(day: date) -> bool:
-    return day < now_in_bogota().date()
+    return day <= clock.yesterday()
 
 
 def days_to_test(settings: Settings, run: Run) -> list[date]:
     """The missed days, the days that wait, and last the run's own. Evaluating adds the changed days."""
     if not is_over(run.day):
         raise UsageError(f"{run.day} has not ended in Bogotá. A day is tested from the next day on.")
-    return take_on(settings, run)
+    return take_on(settings, run)[0]
 
 
-def take_on(settings: Settings, run: Run) -> list[date]:
+def take_on(settings: Settings, run: Run) -> tuple[list[date], list[date]]:
+    """The days to test, and those to look at."""
     if run.is_scheduled:
-        due.begin(settings.home, run.day)
-    missed, waiting = due.due_before(settings, run.day) if run.is_routine else ([], [])
-    if run.sends_mail and is_over(run.day):  # Now, so that mail is owed however the days come to be tested.
+        due.begin(settings, run.day)
+    missed, waiting, looked_at = due.due_before(settings, run.day) if run.is_routine else ([], [], [])
+    is_backfill = run.is_scheduled and run.day < (ledger.first_day(settings.home) or run.day)
+    if run.sends_mail and is_over(run.day) and not is_backfill:
+        # Now, so that mail is owed however the days come to be tested.
         ledger.note_unmailed(settings.home, [*missed, run.day])
-    return sorted({*missed, *waiting, run.day})
+    return sorted({*missed, *waiting, run.day}), looked_at
 
 
 def days_to_look_at(settings: Settings, run: Run) -> list[date]:
     """The days whose files are fetched even if they are not tested."""
-    return due.days_to_look_at(settings, run.day) if run.is_routine else []
+    return due.due_before(settings, run.day).looked_at if run.is_routine else []
 
 
 def days_to_report(settings: Settings, outcome: Outcome, asked: Sequence[date]) -> list[date]:

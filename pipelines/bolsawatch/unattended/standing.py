@@ -19,7 +19,6 @@ from bolsawatch.warehouse.database import Connection, Row
 class Finding(NamedTuple):
     day: date
     market: Row  # Of `day_summary`.
-    own: Row | None  # Of `watched_summary`.
     sentences: list[str]  # The watched companies', if there is a `watch`, and the market's.
 
 
@@ -40,7 +39,7 @@ def findings(connection: Connection, days: Collection[date], language: str) -> l
     found = []
     for day, market in status.summaries(connection, "day_summary", days).items():
         lead = [own_text(watched.get(day), names, language)] if names else []
-        found.append(Finding(day, market, watched.get(day), [*lead, finding_text(market, language)]))
+        found.append(Finding(day, market, [*lead, finding_text(market, language)]))
     return found
 
 

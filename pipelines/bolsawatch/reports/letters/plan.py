@@ -44,7 +44,7 @@ class Plan:
         self.notified: dict[date, int] = {}
         self.unknown_days: list[date] = []
 
-        self._connection, self._home, self._tray, self._waiting = connection, home, tray, set(waiting)
+        self.connection, self._home, self._tray, self._waiting = connection, home, tray, set(waiting)
         self._recipients = {identity_of(recipient): recipient for recipient in recipients}
         self._revisions = Revisions(connection)
         self._newest = self._revisions.newest
@@ -54,7 +54,7 @@ class Plan:
             self._stops[stop.day].append(stop)
 
         self._asked: set[date] = set()
-        self._revised: set[date] = set()
+        self._revised: dict[date, int] = {}  # Each with the revision that it had before.
         self._owed: dict[Identity, set[date]] = defaultdict(set)  # The days of a cancelled message.
         self._stopped: set[date] = set()
 
@@ -68,23 +68,23 @@ class Plan:
                 self.unknown_days.append(day)
         self._stopped |= self._asked & self._stops.keys()
 
-    def add_revisited(self) -> None:
+    def add_revisited(self, own_day: date, backfilled: Mapping[date, int]) -> None:
         """Of every other day, only what has changed: it may be a backfill, which nobody was sent."""
         others = {*self._newest, *self._stops} - self._asked - self._waiting
         for day in others:
-            if self._newest.get(day, 0) > self._seen.get(day, 1):
-                self._revised.add(day)
+            if self._newest.get(day, 0) > (before := self._seen.get(day, backfilled.get(day, 1))):
+                self._revised[day] = before
                 self._mark(day)
-        if stopped := others & self._stops.keys():
+        if stopped := self._stops.keys() - self._waiting - {own_day}:
             mailed = self._by_day("SELECT operating_day, count(*) FROM outbox_day GROUP BY 1")
-            told = self._connection.execute(_STOPS_TOLD).fetchall()
-            for day in stopped & mailed.keys():
-                # A file that is still missing is no news, however the source words its excuse today.
-                if (
-                    any(stop.is_refusal for stop in self._stops[day])
-                    or (day, self._newest.get(day)) not in told
-                ):
-                    self._stopped.add(day)
+            told = set(self.connection.execute(_STOPS_TOLD).fetchall())
+            self._stopped |= stopped & mailed.keys()
+            # A file that is still missing is no news, however the source words its excuse today.
+            self._stopped -= {
+                day
+                for day in stopped
+                if (day, self._newest.get(day)) in told and not any(s.is_refusal for s in self._stops[day])
+            }
 
     def add_stop(self, day: date, crash: str | None = None) -> None:
         if crash:
@@ -164,12 +164,12 @@ class Plan:
         )
         due = {recipient: self._news(recipient, sorted(days)) for recipient in self._recipients.values()}
         due = {recipient: news for recipient, news in due.items() if news}
-        inputs = read_inputs(self._connection, [one for news in due.values() for one in news])
+        inputs = read_inputs(self.connection, [one for news in due.values() for one in news])
         outside = {
             one.day for recipient, news in due.items() if recipient.role != "compliance" for one in news
         }
-        sources = read_sources(self._connection, outside)
-        writer = ComplianceWriter(self._connection, self._home, inputs, max(self._newest, default=None))
+        sources = read_sources(self.connection, outside)
+        writer = ComplianceWriter(self.connection, self._home, inputs, max(self._newest, default=None))
         for recipient, news in due.items():
             language = recipient.language or "en"
             if recipient.role != "compliance":
@@ -204,8 +204,8 @@ class Plan:
         )
 
     def _before(self, day: date) -> int | None:
-        """The revision that a change is measured from: the last one notified, or a backfill's first."""
-        return self._seen.get(day, 1 if day in self._revised else None)
+        """The revision that a change is measured from: the last one notified, or a backfill's."""
+        return self._seen.get(day, self._revised.get(day))
 
     def _is_untold(self, topic: Topic, recipient: Recipient) -> bool:
         thread = self._thread(topic.name, recipient)
@@ -235,7 +235,7 @@ class Plan:
         return Topic(_stop_topic("stopped", day, self._reasons(day)), day, self._newest.get(day))
 
     def _by_day(self, query: str) -> Mapping[date, int]:
-        return dict(self._connection.execute(query).fetchall())
+        return dict(self.connection.execute(query).fetchall())
 
 
 def _topic(day: date) -> str:

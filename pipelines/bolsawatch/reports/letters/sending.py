@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from bolsawatch import clock
 from bolsawatch.addresses import redact
 from bolsawatch.mail import delivery
 from bolsawatch.mail.delivery import delivery_error
@@ -16,6 +17,7 @@ from bolsawatch.reports.letters import plain, recipients
 from bolsawatch.reports.letters.plan import Plan
 from bolsawatch.settings import Settings
 from bolsawatch.surveillance import watch
+from bolsawatch.surveillance.due import plan as due
 from bolsawatch.warehouse import publish
 from bolsawatch.warehouse.database import Connection, Row
 
@@ -55,7 +57,8 @@ def notify(
     def want(plan: Plan) -> None:
         plan.add_days(days)
         if revisit:
-            plan.add_revisited()
+            day = max(days, default=clock.yesterday())
+            plan.add_revisited(day, due.backfilled(plan.connection, settings, day))
 
     publish.require(settings.home)  # Refuses a mistyped home before anything is made in it.
     watch.sync(settings)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bolsawatch import durable
+from bolsawatch.errors import InputError
 from bolsawatch.warehouse import journal
 
 
@@ -42,6 +43,32 @@ def note_first_day(home: Path, day: date) -> None:
     _add(home, "first-day", [day])
 
 
+def last_replayed(home: Path) -> date | None:
+    """The newest unattended run's day, as long as each has been for a day long past."""
+    return max(_days(home, "replayed"), default=None)
+
+
+def note_replayed(home: Path, day: date) -> None:
+    _add(home, "replayed", [day])
+
+
+def end_replay(home: Path, *, forget: bool) -> None:
+    for topic in ("unmailed", "first-day", "replayed") if forget else ("replayed",):
+        _remove(home, topic, _days(home, topic))
+
+
+def last_backfill(home: Path) -> int | None:
+    """The last run that was stored before this release's first unattended one."""
+    try:
+        return int(_backfill_path(home).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+def note_last_backfill(home: Path, run_id: int) -> None:
+    durable.write_file(_backfill_path(home), b"%d" % run_id)
+
+
 def unmailed(home: Path) -> list[date]:
     """The days whose mail no run has yet seen through."""
     return _days(home, "unmailed")
@@ -52,16 +79,14 @@ def note_unmailed(home: Path, days: Iterable[date]) -> None:
 
 
 def note_mailed(home: Path, days: Iterable[date]) -> None:
-    for day in days:
-        for folder in _folders(home, "unmailed"):
-            (folder / str(day)).unlink(missing_ok=True)
+    _remove(home, "unmailed", days)
 
 
 def take_over(home: Path) -> None:
     """Move into the archive what release 0.1 kept beside it."""
     for topic in ("first-day", "unmailed"):
         for path in list(_folders(home, topic)[1].glob("????-??-??")):
-            _add(home, topic, [date.fromisoformat(path.name)])
+            _add(home, topic, [_day_of(path)])
             path.unlink(missing_ok=True)
 
 
@@ -88,15 +113,31 @@ def _checkpoint_path(home: Path) -> Path:
     return home / "archive" / "schedule" / "checkpoint.json"
 
 
+def _backfill_path(home: Path) -> Path:
+    return home / "archive" / "schedule" / "last-backfill"
+
+
 def _days(home: Path, topic: str) -> list[date]:
-    paths = [path for folder in _folders(home, topic) for path in folder.glob("????-??-??")]
-    return sorted({date.fromisoformat(path.name) for path in paths})
+    return sorted({_day_of(path) for folder in _folders(home, topic) for path in folder.glob("????-??-??")})
+
+
+def _day_of(path: Path) -> date:
+    try:
+        return date.fromisoformat(path.name)
+    except ValueError:
+        raise InputError(f"{path} is not named after a day. Rename it as YYYY-MM-DD.") from None
 
 
 def _add(home: Path, topic: str, days: Iterable[date]) -> None:
     for path in (_folders(home, topic)[0] / str(day) for day in days):
         if not path.exists():
             durable.write_file(path, b"")
+
+
+def _remove(home: Path, topic: str, days: Iterable[date]) -> None:
+    for day in days:
+        for folder in _folders(home, topic):
+            (folder / str(day)).unlink(missing_ok=True)
 
 
 def _folders(home: Path, topic: str) -> tuple[Path, Path]:

@@ -7,7 +7,7 @@ that is closed is tested again only when one of its inputs has changed.
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bolsawatch import clock
 from bolsawatch.settings import Settings
@@ -24,7 +24,12 @@ _DAYS_SEARCHED = 400  # For open ones. Those before wait for their month's turn.
 
 _TESTED_BEFORE = "SELECT list_sort(list(DISTINCT operating_day)) FROM store.revision WHERE operating_day < ?"
 _OPEN_BETWEEN = """
-    SELECT list(operating_day) FROM day_summary WHERE is_open AND operating_day >= ? AND operating_day < ?
+    SELECT list(operating_day) FROM meta.standing
+    WHERE scope = 'market' AND is_open AND operating_day >= ? AND operating_day < ?
+"""
+_LAST_RUN = "SELECT coalesce(max(run_id), 0) FROM store.run"
+_BACKFILLED = """
+    SELECT operating_day, max(revision) FROM store.revision WHERE run_id <= ? AND operating_day < ? GROUP BY 1
 """
 # Release 0.1 kept no note of cron's runs, but a report mailed on the day after shows one.
 _FIRST_DAY_MAILED_ON_TIME = """
@@ -35,56 +40,63 @@ _FIRST_DAY_MAILED_ON_TIME = """
 
 
 class Due(NamedTuple):
-    """The days before a run's own that it tests, whatever it fetches."""
+    """The days before a run's own that it takes on."""
 
     missed: list[date]  # Since the first unattended run, and with no result.
     waiting: list[date]  # Open or stopped.
+    looked_at: list[date]  # Not tested, but the sources are asked whether a file came late or was corrected.
 
 
-def begin(home: Path, day: date) -> None:
-    """Note an unattended run. Days before the first were never this scheduler's to test or to mail."""
+def begin(settings: Settings, day: date) -> None:
+    """Note an unattended run. Days before the first were never this scheduler's to test or to mail.
+
+    Runs for days long past are a trial or a script. They catch up among themselves, but unless they reach
+    the present, the first real run starts afresh: it must not send the regulator the years between.
+    """
+    home, yesterday = settings.home, clock.yesterday()
     ledger.take_over(home)
-    if ledger.first_day(home) is None and day <= clock.yesterday():
-        ledger.note_first_day(home, min(first_day(home) or day, day))
+    if day > yesterday:
+        return
+    replayed, is_replay = ledger.last_replayed(home), not is_recent(settings, yesterday, day)
+    if replayed and not is_replay:
+        ledger.end_replay(home, forget=not is_recent(settings, day, replayed))
+    is_first = ledger.first_day(home) is None
+    if is_first or ledger.last_backfill(home) is None:
+        ledger.note_last_backfill(home, _read(home, _LAST_RUN) or 0)
+    first = first_day(home)
+    if is_replay and (replayed or not first):
+        ledger.note_replayed(home, day)
+    if is_first:
+        ledger.note_first_day(home, first or day)
 
 
 def first_day(home: Path) -> date | None:
     """The operating day of the first unattended run."""
-    if (noted := ledger.first_day(home)) or not publish.exists(home):
-        return noted
-    with publish.read(home) as connection:
-        return value(connection, _FIRST_DAY_MAILED_ON_TIME) or None
+    return ledger.first_day(home) or _read(home, _FIRST_DAY_MAILED_ON_TIME) or None
 
 
 def due_before(settings: Settings, day: date) -> Due:
     home = settings.home
-    tested, open_days = list[date](), list[date]()
-    if publish.exists(home):
-        with publish.read(home) as connection:
-            tested = value(connection, _TESTED_BEFORE, [day]) or []
-            since = min([day - timedelta(days=settings.revisit_days), *tested[-_DAYS_SEARCHED:]])
-            open_days = value(connection, _OPEN_BETWEEN, [since, day]) or []
+    tested, open_days = _tested_and_open(settings, day)
     stopped = {stop.day for stop in stops.current(home) if stop.day < day}
     recent, old = _by_age(settings, day, {*open_days, *stopped})
-    # An open day whose turn it is needs only a look. A stopped one has no result that a file could change.
+    # Any other open day needs only a look. A stopped one has no result that a file could change.
     waiting = {*recent, *old[-_OLD_DAYS_AT_ONCE:], *_in_turn(day, stopped)}
     untested = without_result(home, tested, min(day - timedelta(days=1), clock.yesterday()))
-    return Due([other for other in untested if other in waiting or other not in stopped], sorted(waiting))
+    missed = [other for other in untested if other in waiting or other not in stopped]
+    return Due(missed, sorted(waiting), _looked_at(settings, day, tested, open_days))
 
 
 def without_result(home: Path, tested: Iterable[date], last: date) -> list[date]:
     """The days from the first unattended run's up to `last` that are not among the `tested`."""
-    first = first_day(home)
+    first, last = first_day(home), min(last, ledger.last_replayed(home) or last)
     return sorted(set(clock.days_between(first, last)) - set(tested)) if first else []
 
 
-def days_to_look_at(settings: Settings, day: date) -> list[date]:
-    """The tested days for which the sources are asked whether a file came late or was corrected."""
-    recent, old = _by_age(settings, day, _tested(settings.home, day))
-    last = ledger.checkpoint(settings.home)
-    if last and last.day == day:  # Old days get one look a day, however often cron runs.
-        return recent
-    return sorted({*recent, *old[-_OLD_DAYS_AT_ONCE:], *_in_turn(day, old)})
+def backfilled(connection: Connection, settings: Settings, day: date) -> dict[date, int]:
+    """The revision that each old day had before unattended runs began. Setting up a home is no news."""
+    chosen = [ledger.last_backfill(settings.home) or 0, day - timedelta(days=settings.revisit_days)]
+    return dict(connection.execute(_BACKFILLED, chosen).fetchall())
 
 
 class Revisit:
@@ -97,7 +109,7 @@ class Revisit:
     def changed_days(self, connection: Connection, basis: rules.Basis) -> set[date]:
         """The pipeline calls this in its transaction, once the inputs are loaded."""
         last_fetch_id = value(connection, "SELECT coalesce(max(fetch_id), 0) FROM store.file_fetch")
-        last_run_id = value(connection, "SELECT coalesce(max(run_id), 0) FROM store.run")
+        last_run_id = value(connection, _LAST_RUN)
         now = Inputs(last_fetch_id, basis.reference_file_ids, basis.parameters)
         self._seen = last_run_id, now
         last = ledger.checkpoint(self._home)
@@ -107,12 +119,20 @@ class Revisit:
         """A run that tested nothing may have published nothing, and so leaves no checkpoint."""
         if self._seen and outcome.tested:
             stopped = {stop.day for stop in outcome.stops}
-            outdated = stopped.intersection(_tested(self._home, date.max)) if stopped else ()
+            outdated = stopped & {*_read(self._home, _TESTED_BEFORE, date.max)} if stopped else ()
             ledger.note_checkpoint(self._home, Checkpoint(self._day, *self._seen, sorted(outdated)))
 
 
 def is_recent(settings: Settings, day: date, other: date) -> bool:
     return (day - other).days <= settings.revisit_days
+
+
+def _looked_at(settings: Settings, day: date, tested: list[date], open_days: list[date]) -> list[date]:
+    recent, old = _by_age(settings, day, tested)
+    last = ledger.checkpoint(settings.home)
+    if last and last.day == day == clock.yesterday():  # Old days get one look a day, however often cron runs.
+        return recent
+    return sorted({*recent, *open_days, *old[-_OLD_DAYS_AT_ONCE:], *_in_turn(day, old)})
 
 
 def _by_age(settings: Settings, day: date, days: Collection[date]) -> tuple[list[date], list[date]]:
@@ -126,8 +146,17 @@ def _in_turn(day: date, days: Iterable[date]) -> list[date]:
     return [other for other in days if (other.year * 12 + other.month) % _DAYS_IN_A_ROUND == turn]
 
 
-def _tested(home: Path, before: date) -> list[date]:
+def _tested_and_open(settings: Settings, before: date) -> tuple[list[date], list[date]]:
+    if not publish.exists(settings.home):
+        return [], []
+    with publish.read(settings.home) as connection:
+        tested = value(connection, _TESTED_BEFORE, [before]) or []
+        since = min([before - timedelta(days=settings.revisit_days), *tested[-_DAYS_SEARCHED:]])
+        return tested, value(connection, _OPEN_BETWEEN, [since, before]) or []
+
+
+def _read(home: Path, query: str, *parameters: object) -> Any:
     if not publish.exists(home):
-        return []
+        return None
     with publish.read(home) as connection:
-        return value(connection, _TESTED_BEFORE, [before]) or []
+        return value(connection, query, parameters)
