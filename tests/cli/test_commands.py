@@ -16,6 +16,7 @@ from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.settings import load_settings
 from tests.support import bolsawatch
 from tests.tiny import DAY, back, plant, usual_agents
+from tests.unattended.desk import command
 
 
 def test_help_loads_no_heavy_library():
@@ -44,22 +45,22 @@ def test_run_alone_does_yesterday_with_the_homes_settings(tiny):
 
 
 def test_a_range_goes_on_past_a_late_day_and_a_bad_one_and_revisit_comes_back(tiny):
-    late = bolsawatch(*tiny.arguments(back(1)), "--to", DAY)
-    assert late.returncode == 75
-    assert "Not tested: 2024-03-19. OFEI is not published yet" in late.stderr
-    assert "2024-03-20 (revision 1)" in late.stdout
+    late = command(*tiny.arguments(back(1)), "--to", DAY)
+    assert late.status == 75
+    assert "Not tested: 2024-03-19. OFEI is not published yet" in late.err
+    assert "2024-03-20 (revision 1)" in late.out
 
     tiny.ofei(back(2)).write_text("")
-    bad = bolsawatch(*tiny.arguments(back(2)), "--to", DAY)
-    assert bad.returncode == 1
-    assert "OFEI0318.txt, line 1: the file is empty" in bad.stderr
+    bad = command(*tiny.arguments(back(2)), "--to", DAY)
+    assert bad.status == 1
+    assert "OFEI0318.txt, line 1: the file is empty" in bad.err
 
     tiny.ofei(back(1))
     tiny.trsd(back(2), "tx1", 200)
-    again = bolsawatch(*tiny.arguments(), "--revisit")
-    assert again.returncode == 0
-    assert "2024-03-19 (revision 1)" in again.stdout
-    status = bolsawatch("status", "--home", tiny.home).stdout
+    again = command(*tiny.arguments(), "--revisit")
+    assert again.status == 0
+    assert "2024-03-19 (revision 1)" in again.out
+    status = command("status", "--home", tiny.home).out
     assert re.search(r"2024-03-18 +not tested +fix OFEI", status)
     assert re.search(r"2024-03-19 +1 +incomplete .* missing_tdia", status)
     assert (
@@ -68,12 +69,13 @@ def test_a_range_goes_on_past_a_late_day_and_a_bad_one_and_revisit_comes_back(ti
     )
 
 
-def test_a_server_that_is_down_is_not_a_file_that_is_late(tiny):
+def test_a_server_that_is_down_is_not_a_file_that_is_late(tiny, monkeypatch):
+    monkeypatch.setenv("BOLSAWATCH_RETRIES", "0")
     arguments = ["run", "--day", DAY, "--home", tiny.home, "--source", "ftps://me:hunter2@127.0.0.1:1/"]
-    result = bolsawatch(*arguments, BOLSAWATCH_RETRIES="0")
-    assert result.returncode == 75
-    assert "is down or out of reach" in result.stderr
-    assert "hunter2" not in result.stderr + bolsawatch("status", "--home", tiny.home).stdout
+    result = command(*arguments)
+    assert result.status == 75
+    assert "is down or out of reach" in result.err
+    assert "hunter2" not in result.err + command("status", "--home", tiny.home).out
 
 
 @pytest.mark.parametrize(
@@ -87,10 +89,12 @@ def test_a_server_that_is_down_is_not_a_file_that_is_late(tiny):
         (["explain"], 2, "--resource or --entity"),
     ],
 )
-def test_mistakes_get_their_exit_status_and_no_traceback(tmp_path, arguments, status, message):
-    result = bolsawatch(*arguments, cwd=tmp_path)
-    assert (result.returncode, "Traceback" in result.stderr) == (status, False)
-    assert message in result.stderr
+def test_mistakes_get_their_exit_status_and_no_traceback(tmp_path, monkeypatch, arguments, status, message):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "200")
+    result = command(*arguments)
+    assert (result.status, "Traceback" in result.err) == (status, False)
+    assert message in result.err
 
 
 def test_names_stay_text_in_every_output(tiny, tmp_path):
@@ -103,17 +107,15 @@ def test_names_stay_text_in_every_output(tiny, tmp_path):
         "--home",
         tiny.home,
     ]
-    as_json = json.loads(bolsawatch(*query, "--format", "json").stdout)
+    as_json = json.loads(command(*query, "--format", "json").out)
     assert as_json == [{"entity": name, "offered_mw": 1000, "is_pivotal": True}]
-    as_csv = list(csv.reader(io.StringIO(bolsawatch(*query, "--format", "csv").stdout)))
+    as_csv = list(csv.reader(io.StringIO(command(*query, "--format", "csv").out)))
     assert as_csv[1] == [f"'{name}", "1000", "true"]
-    assert "\x1b" not in bolsawatch(*query).stdout
+    assert "\x1b" not in command(*query).out
 
     for file_format, reader, entity in (("parquet", pl.read_parquet, name), ("csv", pl.read_csv, f"'{name}")):
-        result = bolsawatch(
-            "export", "--all", "--format", file_format, "--out", tmp_path, "--home", tiny.home
-        )
-        assert result.returncode == 0, result.stderr
+        result = command("export", "--all", "--format", file_format, "--out", tmp_path, "--home", tiny.home)
+        assert result.status == 0, result.err
         assert set(reader(tmp_path / f"ior.{file_format}")["entity"]) == {entity, "B"}
 
 
@@ -122,7 +124,7 @@ def test_explain_cites_lines_that_hold_what_it_says(tiny):
     tiny.run()
 
     def explain(*subject):
-        return bolsawatch("explain", "--day", DAY, *subject, "--home", tiny.home).stdout
+        return command("explain", "--day", DAY, *subject, "--home", tiny.home).out
 
     thermal, hydro, group = (
         explain("--resource", "caldera"),
@@ -142,15 +144,15 @@ def test_explain_cites_lines_that_hold_what_it_says(tiny):
 
 def test_what_if_and_verify(demo_home, tmp_path):
     common = ["--day", DEMO_DAY, "--home", demo_home]
-    result = bolsawatch("what-if", "--demand-factor", "0.5", "--out", tmp_path, *common)
-    assert "not a legal verdict" in result.stdout
-    assert re.search(r"GRUPO TRAMONTAL +pivotal +not pivotal +19–21", result.stdout)
+    result = command("what-if", "--demand-factor", "0.5", "--out", tmp_path, *common)
+    assert "not a legal verdict" in result.out
+    assert re.search(r"GRUPO TRAMONTAL +pivotal +not pivotal +19–21", result.out)
     assert not pl.read_csv(tmp_path / "what_if_ior.csv")["is_pivotal"].any()
-    assert bolsawatch("verify", *common).stdout == f"{DEMO_DAY} revision 1: identical.\n"
+    assert command("verify", *common).out == f"{DEMO_DAY} revision 1: identical.\n"
 
 
 def test_init_writes_settings_whose_every_line_is_valid_and_overwrites_nothing(tmp_path):
-    bolsawatch("init", "--home", tmp_path)
+    command("init", "--home", tmp_path)
     names = sorted(path.name for path in (tmp_path / "reference").iterdir())
     assert names == [
         f"{name}.csv" for name in ("control", "costs", "cro1", "offers", "recipients", "resources")
@@ -159,8 +161,8 @@ def test_init_writes_settings_whose_every_line_is_valid_and_overwrites_nothing(t
     defaults = load_settings(tmp_path)
     for line in re.findall(r"^# (\w+ = .*)", path.read_text(encoding="utf-8"), re.M):
         path.write_text(line)
-        assert load_settings(tmp_path) == defaults or line.startswith(("source", "smtp", "mail"))
-    bolsawatch("init", "--home", tmp_path)
+        assert load_settings(tmp_path) == defaults or line.startswith(("source", "smtp", "mail", "watch"))
+    command("init", "--home", tmp_path)
     assert path.read_text() == line
 
 
@@ -188,13 +190,13 @@ def test_a_mistyped_range_buries_neither_a_refusal_nor_the_last_days(tiny):
     tiny.run()
     future = date(2099, 1, 1)
     tiny.ofei(future.replace(month=3)).write_text("")
-    result = bolsawatch(*tiny.arguments(future), "--to", future.replace(month=4))
-    assert "OFEI0301.txt, line 1: the file is empty" in result.stderr
-    assert len(result.stderr.splitlines()) == 33
-    status = bolsawatch("status", "--home", tiny.home).stdout
+    result = command(*tiny.arguments(future), "--to", future.replace(month=4))
+    assert "OFEI0301.txt, line 1: the file is empty" in result.err
+    assert len(result.err.splitlines()) == 33
+    status = command("status", "--home", tiny.home).out
     assert f"Nothing has been run after {DAY}" in status
 
 
 def test_columns_that_share_a_name_are_all_kept(demo_home):
-    result = bolsawatch("sql", "SELECT 1 AS a, 2 AS a", "--format", "json", "--home", demo_home)
-    assert json.loads(result.stdout) == [{"a": 1, "a_1": 2}]
+    result = command("sql", "SELECT 1 AS a, 2 AS a", "--format", "json", "--home", demo_home)
+    assert json.loads(result.out) == [{"a": 1, "a_1": 2}]

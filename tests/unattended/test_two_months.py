@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from bolsawatch import api, clock
 from bolsawatch.settings import load_settings
 from bolsawatch.surveillance import pipeline
+from bolsawatch.unattended import cron
 from tests.tiny import back, plant
 from tests.unattended.desk import COMPLIANCE, REGULATOR, text_of
 
@@ -23,7 +24,7 @@ QUIET = {march(30), march(31)}  # Demand is so low that GRANDE alone is not pivo
 OUTAGE = clock.days_between(march(9), march(24))
 LATE_OFEI, LATE_PRICES, LATE_COST = march(8), march(2), april(8)
 # Mail costs as much as a run, so the other days' mail stays owed until the next of these.
-MAILED = {*map(march, (1, 8, 25)), *map(april, (5, 7, 10, 14, 16, 18, 24, 30))}
+MAILED = {*map(march, (8, 25)), *map(april, (5, 7, 10, 16, 18, 30))}
 
 
 def own_price(day):
@@ -114,7 +115,7 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
     for day in DAYS:
         xm.publish(day)
         export_offers(desk, day)
-        desk.after(day)
+        desk.after(day, hour=11 if day in (LATE_OFEI, april(10)) else 17)
         if day in OUTAGE:
             continue
 
@@ -147,12 +148,11 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
         elif day == LATE_PRICES + timedelta(days=47):
             assert desk.status()["open_days"][0]["operating_day"] == str(LATE_PRICES)
             xm.ofei(LATE_PRICES, has_prices=True)
-        elif day == april(24):  # XM corrects a day that closed long ago.
-            ofei = desk.find("OFEI0303.txt")
+            ofei = desk.find("OFEI0303.txt")  # And XM corrects a day that closed long ago.
             ofei.write_bytes(ofei.read_bytes().replace(b"130000", b"141000"))
 
-        run = desk.command("run", "--revisit")
-        assert (run.status, run.err) == (0, ""), day
+        outcome = cron.run(desk.settings(), [day], revisit=True).outcome
+        assert not (outcome.stops or outcome.refusals or outcome.warnings), day
         if day not in QUIET:
             verdict, _, is_provisional, reason = desk.verdict("REPRESA", day)
             assert (verdict, is_provisional) == ("pass" if day.day % 2 else "fail", True), day
@@ -172,16 +172,14 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
         elif day == april(7):
             assert summary(march(30)) == [("failures", 48, False)]
             assert "2024-03-30" in told[REGULATOR] and "control" in told[COMPLIANCE]
-        elif day == april(14):
+        elif day == april(16):
             assert desk.verdict("FRAGUA", april(10))[:3] == ("awaiting_prices", 172.5, False)
             assert desk.verdict("CALDERA", april(10))[0] == "fail"
         elif day == LATE_PRICES + timedelta(days=47):
             assert summary(LATE_PRICES) == [("failures", 24, False)]
-            assert str(LATE_PRICES) in told[REGULATOR]
-        elif day == april(24):
-            assert "2024-03-03" in told[REGULATOR]
+            assert str(LATE_PRICES) in told[REGULATOR] and "2024-03-03" in told[REGULATOR]
         # Only firm failures leave the company, and so nothing before XM's prices.
-        assert (REGULATOR in told) == (day in {april(5), april(7), april(18), april(24)}), day
+        assert (REGULATOR in told) == (day in {april(5), april(7), april(18)}), day
 
     xm.close(4)
     desk.after(DAYS[-1], hour=12).cron()

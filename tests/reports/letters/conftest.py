@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from tests.mail.conftest import office, offline_office, tested_market
-from tests.mail.office import COMPLIANCE, GRANDE, REGULATOR, RIBERA, Office
+from tests.mail.office import COMPLIANCE, GRANDE, REGULATOR, RIBERA, Office, leave_out_the_page
 from tests.servers.smtp import MailServer
 from tests.tiny import Tiny, back
 
@@ -15,6 +15,17 @@ PEOPLE = [
     f"{GRANDE},agent,GRANDE",
     f"{RIBERA},agent,RIBERA",
 ]
+
+
+@pytest.fixture
+def with_page():
+    """For the tests that read compliance's attached report."""
+
+
+@pytest.fixture(autouse=True)
+def without_page(request, monkeypatch):
+    if "with_page" not in request.fixturenames:
+        leave_out_the_page(monkeypatch)
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ from tests.mail.office import (
 FAILED = {"PEÑALUMBRE", "TERMONIMBOCC", "RIOCELAJE", "CARBOCIERZO2"}
 
 
-def test_each_role_gets_its_own_view_of_a_day_with_failures(office):
+def test_each_role_gets_its_own_view_of_a_day_with_failures(office, with_page):
     office.add_row("recipients", "group@example.org,agent,grupo  tramontal,en")
     office.add_row("recipients", "clean@example.org,agent,TERMOSOLANAL,en")
     got = office.mailed()
@@ -66,7 +66,7 @@ def test_an_agent_can_work_out_its_verdicts_and_learns_nothing_of_a_rival(office
     assert not {secret for secret in secrets if secret in everything(message)}
 
 
-def test_a_quiet_day_goes_to_compliance_alone_and_a_mistyped_entity_is_warned_of(office):
+def test_a_quiet_day_goes_to_compliance_alone_and_a_mistyped_entity_is_warned_of(office, with_page):
     office.add_row("recipients", "typo@example.org,agent,HIDRO VALDENUVE,en")
     mailing = office.notify(DEMO_DAY - timedelta(days=1))
     assert [message.email for message in mailing.sent] == [COMPLIANCE]
@@ -107,6 +107,7 @@ def keep_costs_of(office, *names):
 )
 def test_an_average_that_would_give_away_a_rivals_cost_is_withheld(office, peers, is_shown):
     office.configure(complete_cost_history=True)
+    office.edit("recipients.csv", f"({COMPLIANCE}|{VALDENUBE}).*\n", "")
     keep_costs_of(office, *peers)
     got = office.mailed()
     (whole,) = [row for row in attached(got[REGULATOR], "thermal_pref") if row["resource"] == "TERMOÁBREGAL1"]

@@ -17,7 +17,7 @@ from bolsawatch.sample.market import DEMO_DAY
 from bolsawatch.warehouse import archive, publish
 from tests.mail.office import CIERZO, COMPLIANCE, EVERYONE, REGULATOR, VALDENUBE, Office, body
 from tests.servers.smtp import PASSWORD
-from tests.support import bolsawatch
+from tests.unattended.desk import command
 
 
 def addresses(messages):
@@ -80,9 +80,9 @@ def test_undelivered_mail_takes_a_corrected_sender(offline_office):
 
 def killed_at_the_last_message(office):
     """The server has the message, but the sender dies before it hears so."""
-    command = ["notify", "--day", str(DEMO_DAY), "--home", office.home, "--reference", office.reference]
+    notify = ["notify", "--day", str(DEMO_DAY), "--home", office.home, "--reference", office.reference]
     process = subprocess.Popen(
-        [sys.executable, "-m", "bolsawatch", *command], env=os.environ | office.server.variables
+        [sys.executable, "-m", "bolsawatch", *notify], env=os.environ | office.server.variables
     )
     office.server.on_message = lambda: len(office.server.received) == 4 and process.kill()
     assert process.wait(120) == -signal.SIGKILL
@@ -119,19 +119,21 @@ def dying_at_receipts(unlink):
     return die
 
 
-def test_the_command_previews_waits_out_an_outage_and_sends(offline_office):
+def test_the_command_previews_waits_out_an_outage_and_sends(offline_office, monkeypatch):
     office, before = offline_office, (offline_office.home / publish.WAREHOUSE).read_bytes()
-    command = ("notify", "--day", DEMO_DAY, "--home", office.home)  # Recipients: the run's own folder.
-    preview = bolsawatch(*command, "--dry-run")
-    assert sorted(preview.stdout.split()) == sorted(map(str, office.home.glob("outbox-preview/*.eml")))
-    assert len(preview.stdout.split()) == 4
+    notify = ("notify", "--day", DEMO_DAY, "--home", office.home)  # Recipients: the run's own folder.
+    previews = command(*notify, "--dry-run").out.split()
+    assert sorted(previews) == sorted(map(str, office.home.glob("outbox-preview/*.eml")))
+    assert len(previews) == 4
     assert (office.home / publish.WAREHOUSE).read_bytes() == before
 
-    down = bolsawatch(*command, **office.server.variables)
-    assert (down.returncode, down.stdout.count("NOT SENT")) == (75, 4)
-    assert "cannot be reached" in down.stderr and "s3cret" not in down.stderr
+    for name, text in office.server.variables.items():
+        monkeypatch.setenv(name, text)
+    down = command(*notify)
+    assert (down.status, down.out.count("NOT SENT")) == (75, 4)
+    assert "cannot be reached" in down.err and "s3cret" not in down.err
     with office.server.running():
-        assert bolsawatch(*command, **office.server.variables).returncode == 0
+        assert command(*notify).status == 0
     assert len(office.server.received) == 4
 
 

@@ -5,9 +5,9 @@ from datetime import date
 from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.surveillance.outlook import next_offer
 from tests.mail.office import COMPLIANCE, GRANDE, REGULATOR, attached, body, everything
-from tests.tiny import DAY, back, plant, usual_agents
+from tests.tiny import DAY, back, plant, usual_agents, without_prices
 
-UNPRICED = {agent: [row for row in rows if ", P," not in row] for agent, rows in usual_agents().items()}
+UNPRICED = without_prices()
 
 
 def test_own_offers_lead_the_mail_and_stay_with_compliance_when_xms_prices_come(desk, tiny):
@@ -66,7 +66,7 @@ def test_a_rivals_costs_are_a_limit_that_asks_for_nothing_and_its_failures_come_
     assert "Supply" not in body(message) and "parent" not in body(message).partition("LIMITS")[2].lower()
 
 
-def test_the_next_offer_and_an_untested_own_plant_are_for_compliance_alone(desk, tiny):
+def test_the_next_offer_and_an_untested_own_plant_are_for_compliance_alone(desk, tiny, with_page):
     tiny.units("CALDERA,CALDERA,,,")
     desk.configure(watch=("GRANDE",))
     tiny.table(

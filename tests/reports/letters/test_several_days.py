@@ -8,7 +8,7 @@ from bolsawatch.reports.letters import attachments
 from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.database import append
 from tests.mail.office import COMPLIANCE, GRANDE, REGULATOR, RIBERA, attached, body, everything
-from tests.tiny import DAY, back, plant, usual_agents
+from tests.tiny import DAY, back, plant, usual_agents, without_prices
 
 DAYS = [back(2), back(1), DAY]
 SPAN = f"3 days, {back(2)} to {DAY}"
@@ -60,14 +60,14 @@ def test_caught_up_days_and_their_corrections_are_one_message_each_and_name_the_
 
 
 def test_a_months_prices_are_one_message_for_each_and_a_withdrawal_names_its_day(desk, tiny, monkeypatch):
-    unpriced = {agent: [row for row in rows if ", P," not in row] for agent, rows in usual_agents().items()}
-    run_days(desk, tiny, unpriced)
+    run_days(desk, tiny, without_prices())
     assert {message.email for message in desk.notify(*DAYS).sent} == {COMPLIANCE}
     run_days(desk, tiny)
     got = desk.mailed(*DAYS)
     assert sorted(got) == [COMPLIANCE, GRANDE, REGULATOR]
     assert all("XM's prices have arrived" in message["Subject"] for message in got.values())
     assert "Correction" not in got[REGULATOR]["Subject"]
+    assert {row["was"] for row in attached(got[COMPLIANCE], "changes")} == {"awaiting_prices"}
     assert len(attached(got[REGULATOR], "spot_prices")) == 3 * 24 * 7
 
     tiny.ofei(back(2), with_represa_at(100_000))
@@ -129,7 +129,7 @@ def test_stopped_days_are_one_message_and_a_day_that_waits_is_left_for_later(des
     assert len(desk.server.received) == 1
 
     stops.record(desk.home, [back(-1)], [stops.Stop(back(-1), "ofei", False, "The source is down today.")])
-    assert desk.mailed(back(-2), revisit=True) == {}
+    assert desk.mailed(back(-1), back(-2), revisit=True) == {}
     assert sorted(desk.mailed(DAY)) == [COMPLIANCE, GRANDE, REGULATOR]
 
 
@@ -163,5 +163,5 @@ def test_what_the_first_release_recorded_counts_as_sent(busy_desk, tiny):
             )
     tiny.ofei(DAY, with_represa_at(160_000))
     desk.run(DAY)
-    assert len(desk.notify(back(9), DAY, revisit=True).already_sent) == 4
+    assert len(desk.notify(back(9), DAY).already_sent) == 4
     assert not desk.server.received
