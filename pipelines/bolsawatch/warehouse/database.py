@@ -15,10 +15,13 @@ Row = dict[str, Any]
 Parameters = Sequence[object] | Mapping[str, object]
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_WORKING_COPY = _OFFLINE | {
+_WORKING_COPY: dict[str, Any] = _OFFLINE | {
     "storage_compatibility_version": "v1.0.0",
     "memory_limit": "512MB",
     "fsync_mode": "none",
+    "checkpoint_threshold": "0B",  # With the next, a commit writes the tables at once and keeps no log.
+    "auto_checkpoint_skip_wal_threshold": 0,
+    "disabled_compression_methods": "fsst",  # Trying it on each text column takes long and saves little.
 }
 
 
