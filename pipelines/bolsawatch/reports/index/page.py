@@ -55,14 +55,10 @@ def _html(home: Path, found: shelf.Shelf, language: str) -> str:
         market, watched = (
             {r["operating_day"]: r for r in standing if r["scope"] == s} for s in ("market", "watched")
         )
-        latest, latest_own = (
-            next(
-                iter(rows(connection, f"FROM {view} WHERE operating_day = ?", [max(market, default=None)])),
-                None,
-            )
-            for view in ("day_summary", "watched_summary")
-        )
-        names = watch.names(connection)
+        names, on_last_day = watch.names(connection), [max(market, default=None)]
+        latest = rows(connection, "FROM day_summary WHERE operating_day = ?", on_last_day)
+        query = "FROM watched_summary WHERE operating_day = ?"
+        latest_own = rows(connection, query, on_last_day) if names else []
         auctions = rows(connection, "FROM auction ORDER BY ran_at DESC")
     stopped = {stop.day: stop for stop in stops.current(home) if stop.day <= clock.yesterday()}
     known = sorted({*market, *stopped})
@@ -87,8 +83,8 @@ def _html(home: Path, found: shelf.Shelf, language: str) -> str:
         made_at=clock.now(),
         own=own,
         names=names,
-        latest=latest,
-        latest_own=latest_own,
+        latest=next(iter(latest), None),
+        latest_own=next(iter(latest_own), None),
         day_href=lambda day: href(found.days.get(day)),
         recent=months[:_MONTHS_SHOWN],
         earlier=_by_year(months[_MONTHS_SHOWN:]),
