@@ -115,7 +115,7 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
     for day in DAYS:
         xm.publish(day)
         export_offers(desk, day)
-        desk.after(day, hour=11 if day in (LATE_OFEI, april(10)) else 17)
+        desk.after(day, hour=11 if day in MAILED else 17)  # After the wait, a run has less to look up.
         if day in OUTAGE:
             continue
 
