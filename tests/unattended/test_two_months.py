@@ -22,9 +22,10 @@ def april(day):
 DAYS = clock.days_between(march(1), april(30))
 QUIET = {march(30), march(31)}  # Demand is so low that GRANDE alone is not pivotal.
 OUTAGE = clock.days_between(march(9), march(24))
+DISK_LOST = clock.days_between(april(20), april(28))
 LATE_OFEI, LATE_PRICES, LATE_COST = march(8), march(2), april(8)
 # Mail costs as much as a run, so the other days' mail stays owed until the next of these.
-MAILED = {*map(march, (8, 25)), *map(april, (5, 7, 10, 16, 18, 30))}
+MAILED = {*map(march, (8, 25)), *map(april, (5, 7, 10, 18, 29))}
 
 
 def own_price(day):
@@ -116,7 +117,7 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
         xm.publish(day)
         export_offers(desk, day)
         desk.after(day, hour=11 if day in MAILED else 17)  # After the wait, a run has less to look up.
-        if day in OUTAGE:
+        if day in OUTAGE or day in DISK_LOST:
             continue
 
         if day == LATE_OFEI:
@@ -137,19 +138,20 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
             desk.after(day, hour=17)
         elif day == april(12):
             desk.table("cro1", *cro1, "2024-04,1600,2024-04-03")
-            shutil.copytree(desk.home / "archive", tmp_path / "backup")
         elif day == april(14):
             desk.totaldia(LATE_COST, "tx1", CAL1=(100, 20))
-        elif day == april(16):  # The disk is lost, and the archive restored.
-            shutil.rmtree(desk.home)
-            shutil.copytree(tmp_path / "backup", desk.home / "archive")
-            assert desk.command("rebuild").status == 0
-            assert desk.status()["missed_days"] == [str(april(n)) for n in range(12, 16)]
         elif day == LATE_PRICES + timedelta(days=47):
             assert desk.status()["open_days"][0]["operating_day"] == str(LATE_PRICES)
             xm.ofei(LATE_PRICES, has_prices=True)
             ofei = desk.find("OFEI0303.txt")  # And XM corrects a day that closed long ago.
             ofei.write_bytes(ofei.read_bytes().replace(b"130000", b"141000"))
+        elif day == april(19):
+            shutil.copytree(desk.home / "archive", tmp_path / "backup")
+        elif day == april(29):  # The backup lacks the last day that was tested.
+            shutil.rmtree(desk.home)
+            shutil.copytree(tmp_path / "backup", desk.home / "archive")
+            assert desk.command("rebuild").status == 0
+            assert desk.status()["missed_days"] == list(map(str, [april(19), *DISK_LOST]))
 
         outcome = cron.run(desk.settings(), [day], revisit=True).outcome
         assert not (outcome.stops or outcome.refusals or outcome.warnings), day
@@ -172,19 +174,18 @@ def test_a_generator_gets_its_verdicts_each_day_and_ends_equal_to_one_replay(
         elif day == april(7):
             assert summary(march(30)) == [("failures", 48, False)]
             assert "2024-03-30" in told[REGULATOR] and "control" in told[COMPLIANCE]
-        elif day == april(16):
+        elif day == LATE_PRICES + timedelta(days=47):
             assert desk.verdict("FRAGUA", april(10))[:3] == ("awaiting_prices", 172.5, False)
             assert desk.verdict("CALDERA", april(10))[0] == "fail"
-        elif day == LATE_PRICES + timedelta(days=47):
             assert summary(LATE_PRICES) == [("failures", 24, False)]
             assert str(LATE_PRICES) in told[REGULATOR] and "2024-03-03" in told[REGULATOR]
         # Only firm failures leave the company, and so nothing before XM's prices.
         assert (REGULATOR in told) == (day in {april(5), april(7), april(18)}), day
 
     xm.close(4)
-    desk.after(DAYS[-1], hour=12).cron()
-    assert {to: len(messages) for to, messages in desk.mail().items()} == {COMPLIANCE: 1, REGULATOR: 1}
-    assert (desk.after(DAYS[-1], hour=13).cron(), desk.mail()) == (((0, "", ""), (0, "", "")), {})
+    desk.after(DAYS[-1], hour=18).cron()  # Compliance gets the last day's own report apart.
+    assert {to: len(messages) for to, messages in desk.mail().items()} == {COMPLIANCE: 2, REGULATOR: 1}
+    assert (desk.after(DAYS[-1], hour=19).cron(), desk.mail()) == (((0, "", ""), (0, "", "")), {})
     status = desk.status()
     assert (status["open_days"], status["changed_days"], status["needs_attention"]) == ([], [], False)
 
