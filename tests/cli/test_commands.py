@@ -174,7 +174,7 @@ def test_demo_tells_its_story_and_keeps_out_of_a_real_home(tiny, tmp_path):
     pages = re.findall(r"(/\S+\.html)", result.stdout)
     assert len(pages) >= 3
     assert all((tmp_path / page).is_file() for page in pages)
-    assert bolsawatch("demo", "--home", tiny.reference).returncode == 1
+    assert command("demo", "--home", tiny.reference).status == 1
 
 
 def test_ctrl_c_during_a_query_leaves_no_traceback(monkeypatch):

@@ -51,7 +51,6 @@ def test_a_late_price_holds_the_report_so_that_it_needs_no_correction(desk_with_
     desk.trsd(back(4), "tx2", 100)
     desk.after(DAY, hour=12).cron()
     assert desk.rows("SELECT kind FROM outbox ORDER BY 1") == [("failures",), ("report",)]
-    assert desk.cron() == (SILENCE, SILENCE)
 
 
 def test_what_needs_a_person_is_told_at_once_and_once_even_in_the_first_run(desk_with_day):

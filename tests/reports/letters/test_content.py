@@ -1,6 +1,7 @@
 """Who is told what."""
 
 import re
+import shutil
 from datetime import timedelta
 
 import pytest
@@ -14,20 +15,30 @@ from tests.mail.office import (
     EVERYONE,
     REGULATOR,
     VALDENUBE,
+    Office,
     attached,
     body,
     everything,
     failed_resources,
     file_names,
 )
+from tests.servers.smtp import MailServer
 
 FAILED = {"PEÑALUMBRE", "TERMONIMBOCC", "RIOCELAJE", "CARBOCIERZO2"}
 
 
-def test_each_role_gets_its_own_view_of_a_day_with_failures(office, with_page):
-    office.add_row("recipients", "group@example.org,agent,grupo  tramontal,en")
-    office.add_row("recipients", "clean@example.org,agent,TERMOSOLANAL,en")
-    got = office.mailed()
+@pytest.fixture(scope="module")
+def first_mail(tested_market, tmp_path_factory):
+    folder = shutil.copytree(tested_market, tmp_path_factory.mktemp("first-mail") / "office")
+    with MailServer(folder / "server").running() as server:
+        office = Office(folder, server)
+        office.add_row("recipients", "group@example.org,agent,grupo  tramontal,en")
+        office.add_row("recipients", "clean@example.org,agent,TERMOSOLANAL,en")
+        return office, office.mailed()
+
+
+def test_each_role_gets_its_own_view_of_a_day_with_failures(first_mail):
+    office, got = first_mail
     assert sorted(got) == sorted([*EVERYONE, "group@example.org"])
 
     report = got[COMPLIANCE]
@@ -47,8 +58,9 @@ def test_each_role_gets_its_own_view_of_a_day_with_failures(office, with_page):
     assert failed_resources(got["group@example.org"]) == {"CARBOCIERZO2", "RIOCELAJE"}
 
 
-def test_an_agent_can_work_out_its_verdicts_and_learns_nothing_of_a_rival(office):
-    message = office.mailed()[VALDENUBE]
+def test_an_agent_can_work_out_its_verdicts_and_learns_nothing_of_a_rival(first_mail):
+    office, got = first_mail
+    message = got[VALDENUBE]
     (cost,) = attached(message, "thermal_pref")
     terms = sum(float(cost[f"{term}_cop_kwh"]) for term in ("csc", "ctc", "com", "ocv"))
     assert 1.15 * terms == pytest.approx(float(cost["pref_cop_kwh"]))
