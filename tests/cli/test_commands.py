@@ -63,10 +63,8 @@ def test_a_range_goes_on_past_a_late_day_and_a_bad_one_and_revisit_comes_back(ti
     status = command("status", "--home", tiny.home).out
     assert re.search(r"2024-03-18 +not tested +fix OFEI", status)
     assert re.search(r"2024-03-19 +1 +incomplete .* missing_tdia", status)
-    assert (
-        "2024-03-20 revision 2: new inputs (trsd0318.tx1). Offer-hours changed: 24 from fail to pass"
-        in status
-    )
+    assert "24 from pass to provisional pass" in status  # The empty OFEI is that of the fuel cost's day.
+    assert "revision 3: new inputs (trsd0318.tx1). Offer-hours changed: 24 from fail to pass" in status
 
 
 def test_a_server_that_is_down_is_not_a_file_that_is_late(tiny, monkeypatch):

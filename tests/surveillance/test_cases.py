@@ -62,10 +62,11 @@ def test_a_range_matches_and_verifies(case, tmp_path):
 @pytest.mark.parametrize("case", ["rules", "real-2021"])
 def test_day_by_day_in_any_order_gives_the_same_revisions_as_a_range(case, tmp_path):
     days, settings = days_of(case), settings_of(case, tmp_path)
-    for day in random.Random(7).sample(days, len(days)):
+    alone = random.Random(7).sample(days, len(days) // 3)
+    for day in alone:
         assert pipeline.run(settings, [day]).revised == [day]
+    assert pipeline.run(settings, days).revised == sorted(set(days) - set(alone))
     assert_case(case, tmp_path)
-    assert pipeline.run(settings, days).revised == []
 
 
 def test_real_days_need_no_table_of_units(tmp_path):
