@@ -22,6 +22,7 @@ airflow: .venv/.airflow
 
 benchmark: .venv/.benchmark
 	$(BIN)/python benchmarks/surveillance.py
+	$(BIN)/python benchmarks/surveillance_audit.py
 	$(BIN)/python benchmarks/views.py
 	$(BIN)/python benchmarks/outlook.py
 	$(BIN)/python benchmarks/auction.py
