@@ -6,12 +6,11 @@ from datetime import date
 
 from bolsawatch import clock
 from bolsawatch.reports.kit import own
-from bolsawatch.reports.kit.formatting import runs
+from bolsawatch.reports.kit.formatting import day_runs
 from bolsawatch.reports.kit.plain_text import table
 from bolsawatch.reports.kit.wording import reason_text
 from bolsawatch.surveillance.status import Change
 from bolsawatch.unattended.overview import Day, Overview, codes
-from bolsawatch.unattended.standing import own_text
 
 _STATES = {"stopped": "not tested", "missed": "missed", "not_run": "not run"}
 _REVISIT = "The next `bolsawatch run --revisit`"
@@ -33,16 +32,17 @@ def page(found: Overview, *, is_whole_home: bool) -> str:
 
 def ranges(days: Iterable[date]) -> str:
     """Days that follow one another are given by the first and the last."""
-    numbers = {day.toordinal() for day in days}
-    spans = [map(date.fromordinal, sorted({*ends})) for ends in runs(numbers)]
-    text = ", ".join(" to ".join(map(str, ends)) for ends in spans)
-    return f"{text} ({len(numbers):,} days)" if len(numbers) > 1 else text
+    distinct = set(days)
+    text = ", ".join(
+        str(first) if first == last else f"{first} to {last}" for first, last in day_runs(distinct)
+    )
+    return f"{text} ({len(distinct):,} days)" if len(distinct) > 1 else text
 
 
 def _lead(found: Overview) -> Iterator[str]:
     tested = [day for day in found.days if day.market]
     if found.watch and tested:
-        yield f"{tested[-1].day}: {own_text(tested[-1].own, found.watch, 'en')}"
+        yield f"{tested[-1].day}: {own.lead(tested[-1].own, found.watch, 'en')}"
 
 
 def _table(found: Overview) -> str:

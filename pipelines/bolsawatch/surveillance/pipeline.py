@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -82,7 +82,7 @@ def _fetches(
     fetcher.begin(all_days)
     home, tested = settings.home, set(days)
     wanted = {kind: needs.fetched_days(kind, all_days) for kind in kinds}
-    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+    with publish.read_if_any(home) as connection:
         held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
     watched = {kind: needs.fetched_days(kind, days) if history else None for kind in kinds}
     return [partial(fetcher.fetch, kind, wanted[kind], held[kind], watched[kind]) for kind in kinds]
@@ -207,7 +207,7 @@ def _fetch_reservoirs(fetcher: Fetcher, days: Sequence[date]) -> list[str]:
     if not addresses:
         return []
     home, months = settings.home, needs.file_days(kind, days)
-    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+    with publish.read_if_any(home) as connection:
         held = holdings.last_fetches(connection, home, kind, months, ())
     months -= {slot.day for slot, last in held.items() if last.is_final and not last.is_refused}
     with closing(Fetcher(replace(settings, retries=0, source_by_kind={kind: addresses}))) as apart:

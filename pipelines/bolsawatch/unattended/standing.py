@@ -38,13 +38,9 @@ def findings(connection: Connection, days: Collection[date], language: str) -> l
     watched = status.summaries(connection, "watched_summary", days) if names else {}
     found = []
     for day, market in status.summaries(connection, "day_summary", days).items():
-        lead = [own_text(watched.get(day), names, language)] if names else []
+        lead = [own.lead(watched.get(day), names, language)] if names else []
         found.append(Finding(day, market, [*lead, finding_text(market, language)]))
     return found
-
-
-def own_text(summary: Row | None, names: list[str], language: str) -> str:
-    return own.sentence(summary, language) if summary else own.unknown_text(names, language)
 
 
 def standing(settings: Settings, run: Run) -> Standing:

@@ -1,7 +1,6 @@
 """Which files are late, and until when they are worth waiting for."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from pathlib import Path
@@ -75,7 +74,7 @@ def late_files(settings: Settings, kind: str, day: date) -> list[Slot]:
 def _late_files(settings: Settings, kinds: Sequence[str], day: date) -> list[Slot]:
     home = settings.home
     served = [kind for kind in kinds if any(kind in kinds_held(one) for one in settings.sources_for(kind))]
-    with publish.read(home) if publish.exists(home) else nullcontext() as connection:
+    with publish.read_if_any(home) as connection:
         return [slot for kind in served for slot in _absent(connection, home, kind, day)]
 
 

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
@@ -71,6 +71,11 @@ def read(home: Path) -> Iterator[Connection]:
         pass  # Opening it for writing upgrades it, and finishes a commit that a crash cut short.
     with _snapshot(home) as (connection, _):
         yield connection
+
+
+def read_if_any(home: Path) -> AbstractContextManager[Connection | None]:
+    """The same, or None before the first run."""
+    return read(home) if exists(home) else nullcontext()
 
 
 def rebuild(home: Path) -> Path | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from bolsawatch import clock, durable
 from bolsawatch.reports.index import shelf
 from bolsawatch.reports.kit import own, pages
-from bolsawatch.reports.kit.formatting import runs
+from bolsawatch.reports.kit.formatting import day_runs
 from bolsawatch.surveillance import watch
 from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.database import rows
@@ -30,15 +30,12 @@ class Cell(NamedTuple):
     href: str | None
 
 
-def write_index(home: Path, language: str) -> Path:
-    """Write the page, and link the reports that are new."""
-    with indexing(home, language):
-        return shelf.index_path(home)
-
-
 @contextmanager
 def indexing(home: Path, language: str) -> Iterator[None]:
-    """The same, after the reports written inside. The lock keeps a link from undoing another run's page."""
+    """Write the page after the reports written inside, and link the new ones.
+
+    The lock keeps a link from undoing another run's page.
+    """
     publish.require(home)
     with locked(home, "reporting"):
         yield
@@ -120,5 +117,4 @@ def _grouped(causes: Iterable[tuple[date, str]]) -> dict[str, list[tuple[date, d
 
 def _spans(days: Iterable[date]) -> list[tuple[date, date]]:
     """Stretches of consecutive days, newest first."""
-    found = runs(day.toordinal() for day in days)
-    return [(date.fromordinal(first), date.fromordinal(last)) for first, last in reversed(found)]
+    return day_runs(days)[::-1]

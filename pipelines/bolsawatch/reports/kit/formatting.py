@@ -72,6 +72,12 @@ def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return found
 
 
+def day_runs(days: Iterable[date]) -> list[tuple[date, date]]:
+    """The same for days."""
+    found = runs(day.toordinal() for day in days)
+    return [(date.fromordinal(first), date.fromordinal(last)) for first, last in found]
+
+
 def hours_text(hours: Iterable[int]) -> str:
     """Hours by number, with each stretch as a range."""
     return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs(hours))

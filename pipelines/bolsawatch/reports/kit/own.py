@@ -44,6 +44,11 @@ def sentence(own: _Own, language: str) -> str:
     return f"{pivotal} {offers if counts else phrase('codes.finding.no_offers', language)}"
 
 
+def lead(own: _Own | None, names: Sequence[str], language: str) -> str:
+    """The sentence or, on a day without a row, that it knows none of the watched names."""
+    return sentence(own, language) if own else unknown_text(names, language)
+
+
 def tone(summary: _Own) -> str:
     """For a row of `day_summary` too: fail, provisional, pass or muted."""
     return _TONES.get(summary["finding"], "muted")

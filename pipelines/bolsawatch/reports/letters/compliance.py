@@ -124,7 +124,7 @@ def _lead(market: Row, ours: Row | None, facts: Facts, language: str) -> list[st
     whole = _over_days(market, facts, language) if facts.summaries[1:] else finding_text(market, language)
     if not facts.watch:
         return [whole]
-    first = own.sentence(ours, language) if ours else own.unknown_text(facts.watch, language)
+    first = own.lead(ours, facts.watch, language)
     return [first, phrase("mail.report.market", language, finding=whole[0].lower() + whole[1:])]
 
 

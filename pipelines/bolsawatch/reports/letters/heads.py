@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from bolsawatch.reports.kit.formatting import day_text, runs
+from bolsawatch.reports.kit.formatting import day_runs, day_text
 from bolsawatch.reports.kit.phrases import listed, phrase
 from bolsawatch.reports.letters.inputs import brings_prices
 from bolsawatch.reports.letters.news import News
@@ -29,7 +29,7 @@ def title_of(kind: str, days: Sequence[date], language: str) -> str:
 
 def days_text(days: Sequence[date], language: str) -> str:
     """Each stretch of consecutive days as a range."""
-    stretches = [tuple(map(date.fromordinal, ends)) for ends in runs(day.toordinal() for day in days)]
+    stretches = day_runs(days)
     if len(stretches) > _MOST_STRETCHES:
         return phrase("mail.scattered_days", language, n=len(days), first=min(days), last=max(days))
     return listed(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bolsawatch.reports.kit import charts, own, pages, shades
 from bolsawatch.reports.kit.files import view_csv, write_report
-from bolsawatch.reports.kit.formatting import runs
+from bolsawatch.reports.kit.formatting import day_runs
 from bolsawatch.reports.period import figures
 from bolsawatch.reports.period.period_data import NO_RESULT, PeriodData, gather_period
 from bolsawatch.reports.period.timeline import Timeline, buckets
@@ -32,7 +32,6 @@ def _html(data: PeriodData, language: str) -> str:
     days = data.days.rows
     time = Timeline(days, language)
     threshold = data.tested[-1]["ior_threshold"]
-    missing = runs(row["operating_day"].toordinal() for row in days if row["finding"] == NO_RESULT)
     return pages.render(
         "period/page.html",
         language,
@@ -40,7 +39,7 @@ def _html(data: PeriodData, language: str) -> str:
         first=days[0]["operating_day"],
         last=days[-1]["operating_day"],
         findings=Counter(row["finding"] for row in days),
-        gaps=[(date.fromordinal(first), date.fromordinal(last)) for first, last in missing],
+        gaps=day_runs(row["operating_day"] for row in days if row["finding"] == NO_RESULT),
         is_short=time.unit == "day",
         sheets=buckets(days, "month" if time.unit == "day" else "year"),
         threshold=threshold,
