@@ -6,7 +6,7 @@ from typing import Any
 from bolsawatch.reports.kit import formatting
 from bolsawatch.reports.kit.phrases import entry, listed, phrase
 
-_COUNTS = ("firm_failures", "provisional_failures", "firm_passes", "provisional_passes", "untested")
+COUNTS = ("firm_failures", "provisional_failures", "firm_passes", "provisional_passes", "untested")
 _TONES = {"failures": "fail", "provisional_failures": "provisional", "none_pivotal": "pass", "passed": "pass"}
 
 _Own = Mapping[str, Any]
@@ -35,13 +35,17 @@ def sentence(own: _Own, language: str) -> str:
     if not own["pivotal_hours"]:
         return phrase("watch.not_pivotal", language, who=who, lowest=lowest)
     pivotal = phrase("watch.pivotal", language, who=who, n=own["pivotal_hours"], lowest=lowest)
+    return f"{pivotal} {offers_text(own, language) or phrase('codes.finding.no_offers', language)}"
+
+
+def offers_text(summary: _Own, language: str) -> str:
+    """Every count of verdicts that is not zero, for a row of `day_summary` too. Empty if there is none."""
     counts = [
-        phrase(f"watch.count.{name}", language, n=own[name], count=formatting.number(own[name], language))
-        for name in _COUNTS
-        if own[name]
+        phrase(f"watch.count.{name}", language, n=n, count=formatting.number(n, language))
+        for name in COUNTS
+        if (n := summary[name])
     ]
-    offers = phrase("watch.offers", language, counts=listed(counts, language))
-    return f"{pivotal} {offers if counts else phrase('codes.finding.no_offers', language)}"
+    return phrase("watch.offers", language, counts=listed(counts, language)) if counts else ""
 
 
 def lead(own: _Own | None, names: Sequence[str], language: str) -> str:

@@ -8,8 +8,8 @@ from pathlib import Path
 from bolsawatch.mail.envelope import Letter
 from bolsawatch.reports.daily.page import daily_html, gather_day
 from bolsawatch.reports.kit import own
-from bolsawatch.reports.kit.formatting import NOTHING, number
-from bolsawatch.reports.kit.phrases import listed, phrase
+from bolsawatch.reports.kit.formatting import NOTHING
+from bolsawatch.reports.kit.phrases import phrase
 from bolsawatch.reports.kit.wording import finding_text
 from bolsawatch.reports.letters import doubts, sections
 from bolsawatch.reports.letters.attachments import changed_hours, csv_files
@@ -31,7 +31,6 @@ _GRAVEST_FIRST = (
     "none_pivotal",
 )
 _MOST_DAYS_IN_ORDER = 10  # Of more, the gravest come first and the quiet ones share a line.
-_COUNTS = ("firm_failures", "provisional_failures", "firm_passes", "provisional_passes", "untested")
 
 
 class ComplianceWriter:
@@ -99,7 +98,7 @@ def _total(summaries: Sequence[Row]) -> Row:
     return min(summaries, key=lambda row: row["lowest_ior"]) | {
         "finding": min((row["finding"] for row in summaries), key=_GRAVEST_FIRST.index),
         "companies": sorted({name for row in summaries for name in row.get("companies", ())}),
-        **{name: sum(row[name] for row in summaries) for name in (*_COUNTS, "pivotal_hours")},
+        **{name: sum(row[name] for row in summaries) for name in (*own.COUNTS, "pivotal_hours")},
     }
 
 
@@ -132,12 +131,8 @@ def _over_days(market: Row, facts: Facts, language: str) -> str:
     pivotal = sum(bool(row["pivotal_hours"]) for row in facts.summaries)
     key = "pivotal_days" if pivotal else "no_pivotal_day"
     days = phrase(f"mail.report.{key}", language, n=pivotal, days=len(facts.summaries))
-    counts = [
-        phrase(f"watch.count.{name}", language, n=market[name], count=number(market[name], language))
-        for name in _COUNTS
-        if market[name]
-    ]
-    return f"{days} {phrase('watch.offers', language, counts=listed(counts, language))}" if counts else days
+    offers = own.offers_text(market, language)
+    return f"{days} {offers}" if offers else days
 
 
 def _day_by_day(facts: Facts, language: str) -> Block:
