@@ -230,6 +230,20 @@ def test_an_ofei_cut_inside_a_letter_is_refused(texts, encoding):
     assert "cut in this line" in read("ofei", data[:-1]).problems[1]
 
 
+@pytest.mark.parametrize("tail", ["TRAPICHE , AGCU,  0,  0", "TRAPICHE , PAP,  12", "TRAPICHE , C1,  GAS"])
+def test_an_ofei_cut_in_a_row_that_is_not_used_is_refused(texts, tail):
+    assert "cut in this line" in read("ofei", texts["ofei"] + tail).problems[1]
+
+
+def test_a_line_that_is_sound_in_one_file_can_be_wrong_in_another(texts):
+    row = next(line for line in texts["ofei"].splitlines(keepends=True) if ", D," in line)
+    contents = [texts["ofei"], texts["ofei"] + row, row + texts["ofei"], texts["ofei"]]
+    parsed = READERS["ofei"]([RawFile(n, DAY, text.encode()) for n, text in enumerate(contents)])
+    assert "already has this D row" in parsed.problems[1]
+    assert parsed.problems[2] == "line 1: a row comes before the first AGENTE line"
+    assert parsed.rows["file_id"].unique().sort().to_list() == [0, 3]
+
+
 @pytest.mark.parametrize("rows", ["\nCAL1;x;CSCO;150\n", '\n"CSCO";"x";"CAL1";"150"\n', ""])
 def test_costs_that_cannot_be_read_do_not_pass_for_an_agent_without_costs(rows):
     assert read("totaldia", f"A;B;C;D{rows}").problems

@@ -4,8 +4,10 @@ A reader takes many files at once, so that a year costs little more than a day. 
 of the sound files and, for each of the others, its first problem.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import count
 from typing import NamedTuple
 
 import polars as pl
@@ -37,32 +39,37 @@ class Batch:
     def __init__(self, files: Sequence[RawFile]) -> None:
         self._ids = [file.file_id for file in files]
         self._problems: dict[int, tuple[int, str]] = {}
-        # Stripping each line takes care of CRLF at a fraction of the cost of replacing it.
-        texts = [characters(file.data) for file in files]
-        texts = [text if "\n" in text else text.replace("\r", "\n") for text in texts]
-        for file_id, text in zip(self._ids, texts, strict=True):
+        # Most lines come again day after day, so each distinct text is kept once.
+        ids: dict[str, int] = defaultdict(count().__next__)
+        text_ids: list[int] = []
+        line_counts = []
+        for file in files:
+            text = characters(file.data)
             if problem := _not_data(text):
-                self._problems[file_id] = (1, problem)
+                self._problems[file.file_id] = (1, problem)
+                text = ""
+            lines = text.split("\n" if "\n" in text else "\r")  # Stripping takes care of CRLF.
+            text_ids += map(ids.__getitem__, lines)
+            line_counts.append(len(lines))
+        self._texts = pl.Series("text", [*ids], pl.String).str.strip_chars().str.strip_chars_end("\x1a")
+        line, line_count, text_id = pl.col("line"), pl.col("line_count"), pl.Series(text_ids, dtype=pl.UInt32)
         self.lines = (
-            pl.LazyFrame(
-                {"file_id": self._ids, "day": [file.day for file in files], "text": texts},
-                schema={"file_id": pl.Int32, "day": pl.Date, "text": pl.String},
+            pl.DataFrame(
+                [self._ids, [file.day for file in files], line_counts],
+                schema={"file_id": pl.Int32, "day": pl.Date, "line_count": pl.Int32},
+                orient="col",
             )
-            .filter(~pl.col("file_id").is_in(list(self._problems)))
-            .with_columns(pl.col("text").str.split("\n"))
-            .with_columns(line_count=pl.col("text").list.len())
-            .with_columns(line=pl.int_ranges(1, pl.col("line_count") + 1, dtype=pl.Int32))
-            .explode("text", "line")
-            .select(
-                "file_id",
-                "day",
-                "line",
-                pl.col("text").str.strip_chars().str.strip_chars_end("\x1a"),
-                is_unterminated=pl.col("line") == pl.col("line_count"),
-            )
-            .filter(pl.col("text") != "")
-            .collect()
+            .with_columns(line=pl.int_ranges(1, line_count + 1, dtype=pl.Int32))
+            .explode("line")
+            .select("file_id", "day", "line", text_id=text_id, is_unterminated=line == line_count)
+            .filter((self._texts != "").gather(text_id))
         )
+        self.lines = self.lines.with_columns(self._texts.gather(self.lines["text_id"]))
+
+    def described(self, describe: Callable[[pl.LazyFrame], pl.LazyFrame]) -> pl.DataFrame:
+        """The lines, with the columns that `describe` adds to each distinct `text` and its `text_id`."""
+        texts = describe(self._texts.to_frame().with_row_index("text_id").lazy()).collect()
+        return self.lines.hstack(texts.drop("text_id", "text")[self.lines["text_id"]])
 
     def check(self, rows: pl.DataFrame, *checks: Check) -> None:
         """Refuse each file at its first line that fails a check."""
@@ -140,11 +147,7 @@ def is_repeat(*key: str | pl.Expr) -> pl.Expr:
 
 def number_check(texts: pl.Expr, numbers: pl.Expr, most: int, unit: str) -> Check:
     """Every item of a list must have been read as a number from 0 to `most`."""
-    is_wrong = (
-        (numbers.list.drop_nulls().list.len() != texts.list.len())
-        | (numbers.list.min() < 0)
-        | (numbers.list.max() > most)
-    )
+    is_wrong = numbers.list.eval(pl.element().is_between(0, most)).list.sum() != texts.list.len()
     number = pl.element().cast(COP_KWH, strict=False)
     culprit = texts.list.eval(pl.element().filter(~number.is_between(0, most).fill_null(False))).list.first()
     return is_wrong, pl.format(f"{{}} is not a number from 0 to {most:,} {unit}", quoted(culprit))
