@@ -5,7 +5,10 @@
 CREATE OR REPLACE TEMP TABLE matched_offer_row AS
 SELECT typed.*, resource, coalesce(typed.configuration, declared.configuration) AS offered_configuration
 FROM offer_row AS typed
-JOIN (SELECT DISTINCT operating_day, resource_key AS key, resource FROM declaration) USING (operating_day, key)
+JOIN (
+    SELECT DISTINCT operating_day, resource_key AS key, resource FROM declaration
+    WHERE operating_day IN (SELECT operating_day FROM offer_row)
+) USING (operating_day, key)
 LEFT JOIN configuration AS declared USING (operating_day, resource)
 WHERE coalesce(typed.configuration = declared.configuration, true);
 

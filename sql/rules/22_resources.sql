@@ -4,9 +4,13 @@
 -- Our reading: no field of OFEI ties a unit to its plant, so tables must.
 
 -- The day's lines, each with the key that its name is matched by.
-CREATE OR REPLACE TEMP TABLE ofei_line AS
-SELECT operating_day, ofei.* EXCLUDE (mw), name_key(name) AS key
-FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id;
+CREATE OR REPLACE TEMP TABLE ofei_name AS
+SELECT name, name_key(name) AS key
+FROM (SELECT DISTINCT name FROM store.ofei WHERE file_id IN (SELECT ofei_file_id FROM day));
+
+CREATE OR REPLACE TEMP VIEW ofei_line AS
+SELECT operating_day, ofei.* EXCLUDE (mw, fuel), key
+FROM day JOIN store.ofei ON ofei.file_id = ofei_file_id JOIN ofei_name USING (name);
 
 -- The plant of each unit that a table lists.
 CREATE OR REPLACE TEMP TABLE unit_plant AS
@@ -36,22 +40,26 @@ QUALIFY row_number() OVER (
 
 -- Each line with its resource, and whether it counts towards availability.
 CREATE OR REPLACE TEMP TABLE declaration AS
-WITH assigned AS (
+WITH assigned AS NOT MATERIALIZED (
     -- Our reading: a unit in no table is a resource of its own.
     SELECT
         ofei_line.*, coalesce(resource_key, key) AS resource_key,
         coalesce(unit_plant.resource, name) AS listed_name, unit_plant.line IS NOT NULL AS is_listed
     FROM ofei_line LEFT JOIN unit_plant USING (operating_day, line)
+), spelt_variously AS (
+    SELECT key FROM (SELECT key, name FROM ofei_name UNION SELECT resource_key, resource FROM plant_table)
+    GROUP BY key HAVING count(*) > 1
 ), spelling AS (
     -- One name for a resource that OFEI itself does not name.
-    SELECT operating_day, resource_key, min(listed_name) AS resource FROM assigned GROUP BY ALL
+    SELECT operating_day, resource_key, min(listed_name) AS resource
+    FROM assigned WHERE resource_key IN (FROM spelt_variously) GROUP BY ALL
 )
 SELECT
-    assigned.* EXCLUDE (key, listed_name),
-    coalesce(plant.resource, spelling.resource) AS resource,
+    assigned.* EXCLUDE (key, listed_name, is_listed),
+    coalesce(plant.resource, spelling.resource, listed_name) AS resource,
     -- A combined cycle is counted by its configurations, in place of its units.
     type = 'DISCONF' OR type = 'D' AND plant.has_configurations IS NOT TRUE AS is_counted,
     type = 'D' AND NOT is_listed AND plant.key IS NULL AS is_stray_unit
 FROM assigned
-JOIN spelling USING (operating_day, resource_key)
+LEFT JOIN spelling USING (operating_day, resource_key)
 LEFT JOIN named_plant AS plant ON plant.operating_day = assigned.operating_day AND plant.key = assigned.resource_key;

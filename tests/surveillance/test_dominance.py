@@ -76,6 +76,13 @@ def test_a_unit_belongs_to_the_plant_valid_on_the_day(tiny):
     assert found == [("MOLINO",), ("NUEVA",)]
 
 
+def test_a_plant_spelt_in_two_ways_is_one_resource(tiny):
+    tiny.ofei(agents=usual_agents() | {"ZETA": [*plant("RUEDA1", 5), *plant("RUEDA2", 5)]})
+    tiny.units("RUEDA1,La Noria,,,", "RUEDA2,LANORIA,,,")
+    tiny.run()
+    assert len(tiny.rows("SELECT DISTINCT resource FROM declaration WHERE agent = 'ZETA'")) == 1
+
+
 def test_control_follows_chains_and_a_shared_plant_counts_once_in_the_market(tiny):
     tiny.control(
         "Holding,parent,Sub Holding,parent,2020-01-01,",

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from bolsawatch import __version__, law, sqlfiles
 from bolsawatch.settings import Settings
-from bolsawatch.warehouse.database import Connection, Row, rows, value
+from bolsawatch.warehouse.database import Connection, Row, next_id, rows, value
 
 DAYS_AT_ONCE = 366  # Bounds memory in a replay of years.
 CRO1_DUE_ON_DAY = 10  # From this day of a month, sql/rules/32_cro1.sql takes a missing CRO1 as forgotten.
 
 _READINGS = 2  # Raise it when the same inputs come to give another result. See sql/inputs/10_setup.sql.
 _FOLDERS = ("inputs", "rules", "own_figures", "checks", "revisions")
+_UP_TO_FUEL_COSTS = ("plants", "cost_history", "fuel_costs")
 
 
 class Basis(NamedTuple):
@@ -49,8 +50,8 @@ def in_chunks(days: Sequence[date]) -> list[Sequence[date]]:
 
 def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Leave the results for these days in temporary tables."""
-    prepare(connection, days, basis)
-    run_steps(connection, *steps("setup", "days"))
+    if value(connection, "SELECT getvariable('begun')") != _inputs(connection, days, basis):
+        _begin(connection, days, basis)
     _test(connection)
 
 
@@ -62,7 +63,7 @@ def apply_as_stored(connection: Connection, run_ids: Mapping[date, int], paramet
            SELECT unnest(?::DATE[]) AS operating_day, unnest(?::INTEGER[]) AS run_id""",
         [list(run_ids), list(run_ids.values())],
     )
-    run_steps(connection, *steps("setup", "days"), "stored_runs")
+    run_steps(connection, *steps("setup", "days"), "stored_runs", *_UP_TO_FUEL_COSTS)
     _test(connection)
 
 
@@ -83,8 +84,7 @@ def run_steps(connection: Connection, *names: str) -> None:
 def cost_days(connection: Connection, days: Sequence[date], parameters: str) -> set[date]:
     """The days whose fuel costs these days' thermal PREF takes. Their OFEI tells which fuel was burnt."""
     prepare(connection, days, Basis(parameters, []))
-    run_steps(connection, "setup", "files", "days")
-    _find_fuel_costs(connection)
+    run_steps(connection, "setup", "files", "days", "cost_history", "fuel_costs")
     return set(value(connection, "SELECT list(DISTINCT cost_day) FROM fuel_cost") or ())
 
 
@@ -95,9 +95,7 @@ def cost_reach(connection: Connection, days: Sequence[date], basis: Basis) -> di
     """
     reach: dict[date, set[date | None]] = {}
     for chunk in in_chunks(days):
-        prepare(connection, chunk, basis)
-        run_steps(connection, "setup", "files", "days", "plants")
-        _find_fuel_costs(connection)
+        _begin(connection, chunk, basis)
         found = connection.execute("""
             SELECT operating_day, list(DISTINCT cost_day) FILTER (sic_code IS NOT NULL)
             FROM day
@@ -131,29 +129,26 @@ def store(connection: Connection, run_id: int) -> list[date]:
 
 def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Set the variables that the steps read."""
+    connection.execute("RESET VARIABLE begun")
     connection.execute("SET VARIABLE days = ?::DATE[]", [list(days)])
     connection.execute("SET VARIABLE parameters = ?", [basis.parameters])
     connection.execute("SET VARIABLE reference_file_ids = ?::INTEGER[]", [basis.reference_file_ids])
 
 
+def _begin(connection: Connection, days: Sequence[date], basis: Basis) -> None:
+    """The steps that tell what else to fetch. The test goes on from them, unless something has come since."""
+    prepare(connection, days, basis)
+    run_steps(connection, *steps("setup", "days"), *_UP_TO_FUEL_COSTS)
+    connection.execute("SET VARIABLE begun = ?", [_inputs(connection, days, basis)])
+
+
+def _inputs(connection: Connection, days: Sequence[date], basis: Basis) -> str:
+    return repr(([*days], basis, next_id(connection, "file_fetch", "fetch_id")))
+
+
 def _test(connection: Connection) -> None:
-    run_steps(connection, *steps("formulas", "non_thermal_pref"))
-    _find_fuel_costs(connection)
-    run_steps(connection, *steps("technology", "evidence"))
-
-
-def _find_fuel_costs(connection: Connection) -> None:
-    """A run needs them twice: to learn what else to fetch, and to test. They are worked out again only if
-    something that they rest on has changed."""
-    inputs = value(
-        connection,
-        """SELECT md5(concat_ws('|', getvariable('parameters'),
-               (SELECT list_sort(list(operating_day)) FROM day),
-               (SELECT list_sort(list(file_id)) FROM held WHERE kind = 'totaldia')))""",
-    )
-    if inputs != value(connection, "SELECT getvariable('fuel_cost_inputs')"):
-        run_steps(connection, "cost_history", "fuel_costs")
-        connection.execute("SET VARIABLE fuel_cost_inputs = ?", [inputs])
+    connection.execute("RESET VARIABLE begun")  # The later steps add to the tables of the first.
+    run_steps(connection, *(step for step in steps("formulas", "evidence") if step not in _UP_TO_FUEL_COSTS))
 
 
 def _provide_holidays(connection: Connection) -> None:

@@ -106,6 +106,14 @@ def test_the_last_things_known_do_count(noisy, usual):
     assert cell(rows, "CALDERA", 19, "pref_cop_kwh") == (345,)
 
 
+def test_a_later_version_of_the_last_costs_known_is_no_conflict(steady):
+    for days in range(7):
+        steady.find(f"totaldia{back(days):%m%d}.tx1").unlink()
+        steady.find(f"tdia_sis{back(days):%m%d}.tx1").unlink()
+    steady.totaldia(back(7), "tx2", CAL1=(250, 20))
+    assert cell(outlook(steady), "CALDERA", 19, "pref_cop_kwh") == (230,)
+
+
 def test_with_every_input_known_the_range_closes_on_the_verdicts_own_figures(noisy):
     rows = outlook(noisy, known_now=True)
     noisy.run()
