@@ -11,6 +11,31 @@ for _name in [name for name in os.environ if name.startswith("BOLSAWATCH_")]:
     del os.environ[_name]  # A developer's real sources and mail server must never reach a test.
 
 
+@pytest.fixture(scope="session", autouse=True)
+def new_homes_start_from_a_copy():
+    """Views take half a second to make, and the tests start hundreds of homes. Commands make their own."""
+    from bolsawatch import sqlfiles
+    from bolsawatch.warehouse import database, journal, schema
+
+    connect_new, released, empty = schema.connect_new, sqlfiles.SQL, []
+
+    def connect_copy(path):
+        if journal.last_position(path.parents[1]) or released != sqlfiles.SQL:
+            return connect_new(path)
+        if not empty:
+            with connect_new(path) as connection:
+                schema.upgrade(connection)
+                schema.finish_upgrade(connection)
+                connection.execute("CHECKPOINT")
+            empty.append(path.read_bytes())
+        path.write_bytes(empty[0])
+        return database.connect(path)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(schema, "connect_new", connect_copy)
+        yield
+
+
 @pytest.fixture(scope="session")
 def demo_market(tmp_path_factory):
     """A folder with the fictional market's `xm` and `reference`, for the ten days up to DEMO_DAY."""

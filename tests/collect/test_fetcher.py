@@ -8,16 +8,6 @@ from bolsawatch.warehouse import archive, stops
 from tests.tiny import DAY, back, plant, usual_agents, without_prices
 
 
-@pytest.fixture
-def downloads(monkeypatch):
-    """The names of the files read from any folder."""
-    names, read = [], FolderSource.read
-    monkeypatch.setattr(
-        FolderSource, "read", lambda self, path: names.append(path.split("/")[-1]) or read(self, path)
-    )
-    return names
-
-
 def test_only_what_changed_is_fetched_again(tiny, downloads):
     tiny.run()
     downloads.clear()
@@ -150,28 +140,3 @@ def test_an_outage_between_agents_folders_does_not_read_as_a_plant_without_costs
     monkeypatch.setattr(FolderSource, "read", read_until_the_outage)
     tiny.run(complete_cost_history=True)
     assert tiny.verdict("CALDERA")[2:] == (True, "totaldia_gap")
-
-
-def test_a_replay_loaded_while_it_is_fetched_gives_the_same_result(tiny, monkeypatch):
-    monkeypatch.setattr("bolsawatch.surveillance.pipeline._DAYS_OF_A_SHORT_RUN", 0)
-    assert tiny.run().revised == [DAY]
-    assert (tiny.verdict("REPRESA"), tiny.verdict("CALDERA")) == (
-        ("fail", 140, False, None),
-        ("pass", 230, False, None),
-    )
-    assert not list((tiny.home / "archive" / "inbox").iterdir())
-
-
-def test_a_fault_in_a_replays_fetching_publishes_nothing(tiny, monkeypatch):
-    monkeypatch.setattr("bolsawatch.surveillance.pipeline._DAYS_OF_A_SHORT_RUN", 0)
-    put = archive.put
-
-    def put_until_full(home, data, **options):
-        if b"CSCO" in data:
-            raise OSError("No space left on device")
-        return put(home, data, **options)
-
-    monkeypatch.setattr(archive, "put", put_until_full)
-    with pytest.raises(OSError, match="No space"):
-        tiny.run()
-    assert not (tiny.home / "warehouse.duckdb").exists()

@@ -1,6 +1,6 @@
 import pytest
 
-from bolsawatch.unattended import steps
+from bolsawatch.unattended import reporting
 from tests.mail.office import leave_out_the_page
 from tests.servers.smtp import MailServer
 from tests.unattended.desk import Desk
@@ -14,8 +14,8 @@ def desk(tmp_path, monkeypatch):
 @pytest.fixture
 def without_pages(monkeypatch):
     """For tests of many runs: pages and the look ahead take half of a tiny run, and nothing reads them."""
-    monkeypatch.setattr(steps, "update_reports", lambda *_, **__: {})
-    monkeypatch.setattr(steps, "look_ahead", lambda *_: [])
+    monkeypatch.setattr(reporting, "update_reports", lambda *_, **__: {})
+    monkeypatch.setattr(reporting, "look_ahead", lambda *_: [])
     leave_out_the_page(monkeypatch)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from bolsawatch.reports.index import shelf
 from bolsawatch.settings import KINDS
-from bolsawatch.unattended import collecting, plan, steps
+from bolsawatch.unattended import collecting, plan, reporting, steps
 from bolsawatch.unattended.plan import Run
 from bolsawatch.unattended.standing import standing
 from tests.tiny import DAY, back, plant, usual_agents
@@ -51,9 +51,9 @@ def test_a_page_that_an_interrupted_run_left_out_of_date_is_written_by_the_next(
     (page := desk.home / "reports" / str(DAY) / f"{DAY}-report-en.html").parent.mkdir(parents=True)
     page.write_text("An earlier revision")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(steps, "update_reports", lambda *_: 1 / 0)
-        steps.write_reports(desk.settings(), [DAY])
-    assert steps.write_reports(desk.settings(), []) == {DAY: page}
+        patch.setattr(reporting, "update_reports", lambda *_: 1 / 0)
+        reporting.write_reports(desk.settings(), [DAY])
+    assert reporting.write_reports(desk.settings(), []) == {DAY: page}
     assert "REPRESA" in page.read_text(encoding="utf-8")
 
 

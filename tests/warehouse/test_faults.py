@@ -7,12 +7,13 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 
 import duckdb
 import pytest
 
-from bolsawatch.errors import InputError, TemporaryError
+from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.surveillance.verify import verify
 from bolsawatch.warehouse import journal, lock, publish
 from bolsawatch.warehouse.database import free_memory, rows
@@ -217,6 +218,41 @@ def test_rows_added_while_catching_up_reach_the_journal(tiny):
     with publish.transaction(tiny.home) as connection:
         connection.execute("INSERT INTO store.setting VALUES (100, 'watch', 'GRANDE')")
         free_memory(connection)
+    before = dump(tiny.home)
+    publish.rebuild(tiny.home)
+    assert dump(tiny.home) == before
+
+
+def test_rows_added_after_writing_ahead_reach_the_journal(revised):
+    add = "INSERT INTO store.setting VALUES (?, 'watch', 'GRANDE')"
+    with publish.long_transaction(revised.home) as writing:
+        for change_id in (100, 101):
+            writing.connection.execute(add, [change_id])
+            with writing.writing_ahead():
+                pass
+        writing.connection.execute(add, [102])
+    before = dump(revised.home)
+    assert len([row for row in before["setting"] if "GRANDE" in row.values()]) == 3
+    publish.rebuild(revised.home)
+    assert dump(revised.home) == before
+
+
+def test_what_was_written_ahead_is_not_published_after_a_fault(revised):
+    before = dump(revised.home)
+    with pytest.raises(BolsawatchError), publish.long_transaction(revised.home) as writing:
+        writing.connection.execute("INSERT INTO store.setting VALUES (100, 'watch', 'GRANDE')")
+        with writing.writing_ahead(), suppress(duckdb.Error):  # Even one that the caller hides.
+            writing.connection.execute("SELECT 'x'::INTEGER")
+    assert (dump(revised.home), journal.last_position(revised.home)) == (before, 1)
+
+
+@pytest.mark.parametrize("days", [1, 70])
+def test_a_commands_first_warehouse_is_whole_and_can_be_rebuilt(tiny, days):
+    bolsawatch(*tiny.arguments(back(days - 1)), "--to", DAY)
+    first = (tiny.home / "warehouse.duckdb").read_bytes()
+    assert tiny.rows(STATE) == BEFORE
+    assert tiny.rows("SELECT comment IS NULL FROM duckdb_views() WHERE view_name = 'markup'") == [(False,)]
+    assert (tiny.home / "warehouse.duckdb").read_bytes() == first  # Reading had nothing to upgrade.
     before = dump(tiny.home)
     publish.rebuild(tiny.home)
     assert dump(tiny.home) == before

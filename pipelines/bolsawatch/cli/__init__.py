@@ -54,7 +54,7 @@ def _root(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # The imports make many objects and little garbage.
+    gc.set_threshold(1_000_000)  # The imports and a replay make many objects and little garbage.
     atexit.register(gc.freeze)  # Nor need they be searched for cycles on the way out.
     for stream in (sys.stdout, sys.stderr):  # Names have accents, and cron's locale may have none.
         if isinstance(stream, io.TextIOWrapper):

@@ -13,7 +13,7 @@ from itertools import chain, islice
 from bolsawatch import clock
 from bolsawatch.collect import needs
 from bolsawatch.collect.fetcher import Fetcher
-from bolsawatch.collect.holdings import Held
+from bolsawatch.collect.held import Held
 from bolsawatch.collect.line import Line
 from bolsawatch.collect.listing import SETTLED_AFTER, Listed, SettledMonths, last_day, slots_in
 from bolsawatch.formats.xm import layout

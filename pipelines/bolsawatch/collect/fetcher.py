@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Container, Iterable, Iterator
 from contextlib import ExitStack
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from bolsawatch import clock
 from bolsawatch.collect import needs
-from bolsawatch.collect.holdings import Held, held_after
+from bolsawatch.collect.held import Held, held_after
 from bolsawatch.collect.line import Line, Log, Miss
 from bolsawatch.collect.listing import Listed
 from bolsawatch.errors import BolsawatchError, InputError
@@ -23,6 +24,15 @@ from bolsawatch.warehouse.lock import locked
 
 _ONE_FILE_A_DAY = ("ofei", "pronsin", "tdia", "reservoirs")
 _POST_EVERY = 20  # Files from a server. A process that is killed loses no more than these.
+
+
+class Order(NamedTuple):
+    """The arguments of `Fetcher.fetch`."""
+
+    kind: str
+    days: Collection[date]
+    held: dict[Slot, Held]
+    watched: Container[date] | None
 
 
 class Fetcher:
@@ -202,11 +212,7 @@ class Fetcher:
         if last and not _has_cause(last, source.name, stamp, preferred):
             return []
         fetches = list(self._download(source, listed, stamp, is_held=bool(last and not last.is_refused)))
-        now = held_after(fetches[-1])
-        is_same_copy = last and (last.sha256, last.source, last.stamp) == (now.sha256, now.source, now.stamp)
-        if last and is_same_copy and not last.is_refused and (last.is_final or not now.is_final):
-            return []
-        return fetches
+        return [] if last and _adds_nothing(held_after(fetches[-1]), last) else fetches
 
     def _download(
         self, source: Source, listed: Listed, stamp: str | None, *, is_held: bool
@@ -264,6 +270,11 @@ def _stamp(source: Source, listed: Listed, *, may_ask: bool) -> str | None:
         for entry in listed.copies
     ]
     return " ".join(filter(None, stamps)) if all(stamps) else None
+
+
+def _adds_nothing(now: Held, last: Held) -> bool:
+    is_same_copy = (last.sha256, last.source, last.stamp) == (now.sha256, now.source, now.stamp)
+    return is_same_copy and not last.is_refused and (last.is_final or not now.is_final)
 
 
 def _has_cause(last: Held, source: str, stamp: str | None, preferred: list[str]) -> bool:

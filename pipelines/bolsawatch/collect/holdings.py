@@ -1,15 +1,14 @@
 """What is already in the archive, whether loaded or still in the inbox."""
 
 from collections.abc import Collection
-from datetime import date, datetime, timedelta
+from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from bolsawatch.collect import needs
+from bolsawatch.collect.held import Held, held_after, is_final_copy
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import inbox, stops
 from bolsawatch.warehouse.database import Connection, value
-from bolsawatch.warehouse.inbox import Fetch
 
 _PRICED = "file_id IN (SELECT file_id FROM store.ofei WHERE type = 'P' AND $kind = 'ofei')"
 _LAST = """
@@ -35,22 +34,6 @@ _OLDER_THAN_NEW_PRICES = f"""
 """
 
 
-class Held(NamedTuple):
-    """The last fetch of a slot."""
-
-    sha256: str
-    source: str
-    stamp: str | None
-    is_refused: bool
-    is_final: bool  # Without a stamp to go by, there is no cause to fetch it again.
-
-
-def held_after(fetch: Fetch) -> Held:
-    """Until it is loaded, an OFEI is not known to have prices."""
-    is_final = _is_final(fetch.slot, fetch.fetched_at, lacks_prices=True)
-    return Held(fetch.sha256, fetch.source, fetch.stamp, fetch.problem is not None, is_final)
-
-
 def last_fetches(
     connection: Connection | None, home: Path, kind: str, days: Collection[date], tested: Collection[date]
 ) -> dict[Slot, Held]:
@@ -65,7 +48,9 @@ def last_fetches(
     awaited = {*tested, *needs.file_days("ofei", priced)}
     for day, version, agent, sha256, source, stamp, is_refused, fetched_at, lacks_some, has_prices in found:
         slot = Slot(kind, day, version, agent)
-        is_final = _is_final(slot, fetched_at, lacks_prices=day in awaited and (lacks_some or not has_prices))
+        is_final = is_final_copy(
+            slot, fetched_at, lacks_prices=day in awaited and (lacks_some or not has_prices)
+        )
         held[slot] = Held(sha256, source, stamp, is_refused, is_final)
     refused = {stop.sha256 for stop in stops.current(home)}
     batches = inbox.batches(home, kind)
@@ -81,12 +66,3 @@ def older_than_new_prices(connection: Connection, tested: Collection[date]) -> s
     span = {"kind": "ofei", "first": min(needs.file_days("ofei", tested)), "last": max(tested)}
     parameters = span | {"tested": [*tested], "week": needs.SCREENING_DAYS}
     return set(value(connection, _OLDER_THAN_NEW_PRICES, parameters) or ()) - set(tested)
-
-
-def _is_final(slot: Slot, fetched_at: datetime, *, lacks_prices: bool) -> bool:
-    """PRONSIN is overwritten through its week, and a public OFEI once, to add the prices."""
-    if slot.kind == "pronsin":
-        return fetched_at.date() > slot.day + timedelta(days=7)
-    if slot.kind == "reservoirs":  # A month's file grows by the day, and its last days are corrected.
-        return fetched_at.date() > slot.day + timedelta(days=45)
-    return not (slot.kind == "ofei" and lacks_prices)

@@ -120,8 +120,10 @@ def _read_file(path: str) -> bytes:
     if not stat.S_ISREG(before.st_mode):  # Reading a pipe would wait for ever.
         raise InputError(f"{path} is not a regular file. Move it out of the folder.")
     check_size(before.st_size, MAX_FILE_BYTES, path)
-    with open(path, "rb") as file:
+    with open(path, "rb", buffering=0) as file:
         data = file.read(before.st_size + 1)
+        while len(data) < before.st_size and (more := file.read(before.st_size)):
+            data += more
     if len(data) != before.st_size or _stamp(os.stat(path)) != _stamp(before):
         raise UnavailableError(f"{path} is still being written. Try again later.")
     return data

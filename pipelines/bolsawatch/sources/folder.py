@@ -66,8 +66,9 @@ class FolderSource:
                 yield copy
 
     def _copy(self, path: str) -> Copy | None:
-        folder, _, name = checked_path(path).rpartition("/")
+        folder, _, name = path.rpartition("/")
         if name not in self._listed.get(folder, ()):
+            checked_path(path)
             self.list(folder)
         return self._listed[folder].get(name)
 

@@ -2,17 +2,16 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
 from bolsawatch import clock
-from bolsawatch.collect import holdings, needs
-from bolsawatch.collect.fetcher import Fetcher
+from bolsawatch.collect import apart, holdings, needs
+from bolsawatch.collect.fetcher import Fetcher, Order
 from bolsawatch.collect.history import fetch_history
 from bolsawatch.errors import BolsawatchError, InputError, UsageError
 from bolsawatch.progress import Progress, silent
@@ -20,7 +19,7 @@ from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.sources import service_of
 from bolsawatch.surveillance import rules, watch
 from bolsawatch.warehouse import inbox, journal, publish, schema, stops
-from bolsawatch.warehouse.database import Connection, free_memory, value
+from bolsawatch.warehouse.database import Connection, value
 from bolsawatch.warehouse.load import load_inbox
 from bolsawatch.warehouse.load_reference import load_reference, remarks
 from bolsawatch.warehouse.load_water import load_water
@@ -29,6 +28,7 @@ from bolsawatch.warehouse.stops import Stop
 ESSENTIAL_KINDS = ("ofei", "pronsin")
 _SETTLEMENT_KINDS = tuple(kind for kind in KINDS if kind not in ESSENTIAL_KINDS)
 _DAYS_OF_A_SHORT_RUN = 62
+_SLOWEST_TO_LOAD = ("ofei", "totaldia")
 
 _SourceFailures = Callable[[str], Sequence[BolsawatchError]]
 # Once the inputs are loaded, the other days that they bear on. They are tested in the same transaction.
@@ -60,49 +60,60 @@ def fetch(
 
     The files of `history` days are fetched too, but no server is asked whether those in hand have changed.
     """
-    for fetch_kind in _fetches(settings, fetcher, kinds, days, history):
-        fetch_kind()
+    _require_sources(settings, kinds)
+    fetcher.begin(sorted({*days, *history}))
+    with publish.read_if_any(settings.home) as connection:
+        orders = [_order(connection, settings.home, kind, days, history) for kind in kinds]
+    for order in orders:
+        fetcher.fetch(*order)
 
 
-def _fetches(
-    settings: Settings,
-    fetcher: Fetcher,
-    kinds: Sequence[str],
-    days: Sequence[date],
-    history: Sequence[date] = (),
-) -> list[Callable[[], None]]:
-    """The fetch of each kind, ready to run. None of them opens the warehouse."""
+def _require_sources(settings: Settings, kinds: Sequence[str]) -> None:
     for kind in kinds:
         if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
             raise UsageError(
                 f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
                 f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
             )
-    all_days = sorted({*days, *history})
-    fetcher.begin(all_days)
-    home, tested = settings.home, set(days)
-    wanted = {kind: needs.fetched_days(kind, all_days) for kind in kinds}
-    with publish.read_if_any(home) as connection:
-        held = {kind: holdings.last_fetches(connection, home, kind, wanted[kind], tested) for kind in kinds}
-    watched = {kind: needs.fetched_days(kind, days) if history else None for kind in kinds}
-    return [partial(fetcher.fetch, kind, wanted[kind], held[kind], watched[kind]) for kind in kinds]
+
+
+def _order(
+    connection: Connection | None, home: Path, kind: str, days: Sequence[date], history: Sequence[date] = ()
+) -> Order:
+    wanted = needs.fetched_days(kind, {*days, *history})
+    held = holdings.last_fetches(connection, home, kind, wanted, set(days))
+    return Order(kind, wanted, held, needs.fetched_days(kind, days) if history else None)
 
 
 @contextmanager
-def _fetching(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> Iterator[list[Future[None]]]:
-    """Fetch every kind. A replay from folders goes on in the background, to be loaded as it comes.
+def _fetching(
+    settings: Settings, fetcher: Fetcher, days: Sequence[date], progress: Progress
+) -> Iterator[Callable[[Connection], object]]:
+    """Fetch every kind, and give the step that loads it. A replay from folders is loaded as it comes.
 
     A server may take hours, and no other writer should have to wait for that.
     """
+    home = settings.home
     if len(days) <= _DAYS_OF_A_SHORT_RUN or any(service_of(one) != "file" for one in settings.all_sources()):
         fetch(settings, fetcher, KINDS, days)
-        yield []
+        yield lambda connection: load_inbox(connection, home, progress)
         return
-    background = ThreadPoolExecutor(1)
-    try:
-        yield [background.submit(fetch_kind) for fetch_kind in _fetches(settings, fetcher, KINDS, days)]
-    finally:
-        background.shutdown(cancel_futures=True)
+    _require_sources(settings, KINDS)
+    fetcher.begin(days)
+    kinds = sorted(KINDS, key=lambda kind: kind not in _SLOWEST_TO_LOAD)
+    with publish.read_if_any(home) as published:
+        orders = [_order(published, home, kind, days) for kind in kinds]
+    with apart.fetching(settings, days, orders) as has_fetched_next:
+
+        def load_each(connection: Connection) -> None:
+            for done, kind in enumerate(kinds):
+                progress("Fetching", done, len(kinds))
+                if not has_fetched_next():
+                    fetcher.fetch(*_order(connection, home, kind, days))
+                load_inbox(connection, home, progress)
+            progress("Fetching", len(kinds), len(kinds))
+
+        yield load_each
 
 
 def load(settings: Settings, fetcher: Fetcher, days: Sequence[date]) -> list[str]:
@@ -139,10 +150,10 @@ def evaluate(
 
     `source_failures` tells what went wrong when a kind of file was fetched.
     """
-    with publish.transaction(settings.home) as connection:
-        basis = _basis(connection, settings)
-        days = _with_more(days, more_days, connection, basis)
-        outcome = _evaluate(connection, settings, days, basis, silent)
+    with publish.long_transaction(settings.home) as writing:
+        basis = _basis(writing.connection, settings)
+        days = _with_more(days, more_days, writing.connection, basis)
+        outcome = _evaluate(writing, settings, days, basis, silent)
     return _record_stops(settings, days, outcome, lambda kind, _: source_failures(kind))
 
 
@@ -158,20 +169,18 @@ def run(
     home = settings.home
     with (
         closing(Fetcher(settings, progress)) as fetcher,
-        _fetching(settings, fetcher, sorted({*days, *look_at})) as under_way,
+        _fetching(settings, fetcher, sorted({*days, *look_at}), progress) as load_fetches,
     ):
         water_warnings = _fetch_reservoirs(fetcher, days)
         with suppress(_NothingToPublishError):
-            with publish.transaction(home) as connection:
-                for fetched in under_way:
-                    load_inbox(connection, home, progress)
-                    fetched.result()
-                load_inbox(connection, home, progress)
+            with publish.long_transaction(home) as writing:
+                connection = writing.connection
+                load_fetches(connection)
                 basis = _basis(connection, settings)
                 days = _with_more(days, more_days, connection, basis)
                 batches = _load_history(connection, fetcher, days, basis, progress)
                 refused = stops.refused_files(connection, home, batches)
-                outcome = _evaluate(connection, settings, days, basis, progress)
+                outcome = _evaluate(writing, settings, days, basis, progress)
                 lost = journal.first_missing(home, schema.state(connection).journal_position)
                 if not outcome.tested and any(stop.is_refusal for stop in outcome.stops):
                     raise _NothingToPublishError
@@ -251,8 +260,9 @@ def _load_history(
 
 
 def _evaluate(
-    connection: Connection, settings: Settings, days: Sequence[date], basis: rules.Basis, progress: Progress
+    writing: publish.Writing, settings: Settings, days: Sequence[date], basis: rules.Basis, progress: Progress
 ) -> Outcome:
+    connection = writing.connection
     run_id = value(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.run")
     refusals, warnings = remarks(connection, basis.reference_file_ids)
     outcome = Outcome(
@@ -261,9 +271,8 @@ def _evaluate(
     done = 0
     for chunk in rules.in_chunks(days):
         progress("Testing", done, len(days))
-        if len(days) > len(chunk):
-            free_memory(connection)
-        rules.apply(connection, chunk, basis)
+        with writing.writing_ahead() if len(days) > _DAYS_OF_A_SHORT_RUN else nullcontext():
+            rules.apply(connection, chunk, basis)
         outcome.revised.extend(rules.store(connection, run_id))
         outcome.stops.extend(stops.describe(settings.home, rules.stopped(connection)))
         done += len(chunk)

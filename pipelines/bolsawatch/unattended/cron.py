@@ -8,19 +8,21 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bolsawatch.errors import BolsawatchError, TemporaryError
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.progress import Progress, silent
-from bolsawatch.reports.letters import sending
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.due.plan import Revisit
-from bolsawatch.unattended import notes, plan, steps, waiting
+from bolsawatch.unattended import notes, plan, reporting, waiting
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.stops import Stop
+
+if TYPE_CHECKING:
+    from bolsawatch.reports.letters.sending import Mailing
 
 
 class Tested(NamedTuple):
@@ -42,8 +44,8 @@ def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: P
         notes.note_faults(settings.home, day, kind, notes.source_faults(settings, kind, outcome.failed))
     awaited = waiting.awaited(settings, day) if revisit else []
     if day in outcome.tested:
-        outcome = outcome._replace(warnings=[*outcome.warnings, *steps.look_ahead(settings, day)])
-    written = steps.write_reports(settings, plan.days_to_report(settings, outcome, asked), progress)
+        outcome = outcome._replace(warnings=[*outcome.warnings, *reporting.look_ahead(settings, day)])
+    written = reporting.write_reports(settings, plan.days_to_report(settings, outcome, asked), progress)
     return Tested(outcome, written, awaited, earlier_stops)
 
 
@@ -55,8 +57,11 @@ def notify(
     retry: bool = False,
     dry_run: bool = False,
     out: Path | None = None,
-) -> tuple[sending.Mailing, list[Slot]]:
+) -> tuple["Mailing", list[Slot]]:
     """Mail these days and, with `revisit`, all else that is owed. Also returns the late files awaited."""
+    from bolsawatch.reports.letters import sending  # `run` starts sooner without all that mail needs.
+    from bolsawatch.unattended import steps
+
     this = _run_for(asked, revisit=revisit)
     awaited = waiting.awaited(settings, this.day) if revisit else []
     held = [this.day] if awaited else []

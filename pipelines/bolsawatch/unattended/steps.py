@@ -5,20 +5,15 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
-from pathlib import Path
 
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.formats.reference.records import find_tables
-from bolsawatch.progress import Progress, silent
-from bolsawatch.reports.index import shelf
-from bolsawatch.reports.index.upkeep import update_reports
 from bolsawatch.reports.letters import sending
-from bolsawatch.settings import KINDS, Settings
+from bolsawatch.settings import Settings
 from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.due import ledger
 from bolsawatch.surveillance.due.plan import Revisit
-from bolsawatch.surveillance.outlook import next_offer
-from bolsawatch.unattended import collecting, notes, plan, waiting
+from bolsawatch.unattended import collecting, notes, plan, reporting
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import stops
 from bolsawatch.warehouse.stops import Stop
@@ -43,28 +38,10 @@ def evaluate(settings: Settings, run: Run, days: Sequence[date]) -> list[date]:
 
 
 def report(settings: Settings, days: Sequence[date]) -> None:
-    for warning in look_ahead(settings, max(days)) if days else ():
+    for warning in reporting.look_ahead(settings, max(days)) if days else ():
         _log.warning("%s", warning)
-    for path in write_reports(settings, days).values():  # Even for no day, so that the index shows a stop.
+    for path in reporting.write_reports(settings, days).values():  # Even for no day: the index shows a stop.
         _log.info("Wrote %s", path)
-
-
-def write_reports(settings: Settings, days: Sequence[date], progress: Progress = silent) -> dict[date, Path]:
-    """Also the pages that an interrupted run left out of date. They get one more try, and so block no run."""
-    outdated = notes.unreported(settings.home)
-    notes.note_unreported(settings.home, [day for day in days if shelf.day_pages(settings.home, day)])
-    written = update_reports(settings, days, outdated, progress)
-    notes.note_unreported(settings.home, [])
-    return written
-
-
-def look_ahead(settings: Settings, day: date) -> list[str]:
-    """Work out what the day's report says of the next offer. Returns warnings.
-
-    It asks the sources, and so is left out after a refused login, which must not be repeated.
-    """
-    faults = [fault for kind in KINDS for fault in notes.faults(settings.home, day, kind).values()]
-    return next_offer.prepare(settings, day) if waiting.may_pass(faults) else []
 
 
 def send_mail(settings: Settings, run: Run) -> None:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
 from bolsawatch import durable
@@ -51,7 +52,10 @@ def _place(home: Path, sha256: str) -> str:
 
 def _read(path: str) -> bytes | None:
     try:
-        with open(path, "rb", buffering=0) as file:  # noqa: PTH123
-            return file.readall()
+        descriptor = os.open(path, os.O_RDONLY)
     except FileNotFoundError:
         return None
+    try:
+        return b"".join(iter(partial(os.read, descriptor, 2**16), b""))
+    finally:
+        os.close(descriptor)

@@ -1,9 +1,11 @@
 """Opening DuckDB, and passing rows in and out of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import duckdb
 
@@ -13,14 +15,15 @@ if TYPE_CHECKING:
 Connection = duckdb.DuckDBPyConnection
 Row = dict[str, Any]
 Parameters = Sequence[object] | Mapping[str, object]
+T = TypeVar("T")
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _WORKING_COPY: dict[str, Any] = _OFFLINE | {
     "storage_compatibility_version": "v1.0.0",
     "memory_limit": "512MB",
     "fsync_mode": "none",
-    "checkpoint_threshold": "0B",  # With the next, a commit writes the tables at once and keeps no log.
-    "auto_checkpoint_skip_wal_threshold": 0,
+    "checkpoint_threshold": "1TB",  # With the next, only CHECKPOINT writes the tables out.
+    "enable_optimistic_write": False,
     "disabled_compression_methods": "fsst",  # Trying it on each text column takes long and saves little.
 }
 
@@ -30,8 +33,11 @@ def connect(path: Path | None = None) -> Connection:
 
     The file is a working copy, which a crash discards. Nothing reaches the disk for sure until it is flushed.
     """
-    connection = duckdb.connect(str(path), config=_WORKING_COPY) if path else duckdb.connect(config=_OFFLINE)
+    config = _WORKING_COPY | {"temp_directory": f"{path}.tmp"} if path else _OFFLINE
+    connection = duckdb.connect(config=config)
     connection.execute("SET enable_progress_bar = false")
+    if path:
+        _attach(connection, path, "RECOVERY_MODE no_wal_writes")
     return connection
 
 
@@ -42,18 +48,41 @@ def connect_read_only(path: Path) -> Connection:
     instance of an older connection in this process, and with it an older warehouse.
     """
     connection = connect()
+    _attach(connection, path, "READ_ONLY")
+    connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+    return connection
+
+
+def _attach(connection: Connection, path: Path, options: str) -> None:
     try:
-        connection.execute(f"ATTACH {literal(path)} AS warehouse (READ_ONLY); USE warehouse")
-        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        connection.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse")
     except duckdb.Error:
         connection.close()
         raise
-    return connection
+
+
+@contextmanager
+def meanwhile(connection: Connection, work: Callable[[Connection], T]) -> Iterator[Future[T]]:
+    """Do some work on a second connection to the same file, which sees what is committed.
+
+    Small tables give DuckDB nothing to share out, so one connection alone leaves a core idle.
+    """
+    with connection.cursor() as second, ThreadPoolExecutor(1) as pool:
+        second.execute("USE warehouse")
+        result = pool.submit(work, second)
+        yield result
+        result.result()
+
+
+def commit(connection: Connection) -> None:
+    """Raises if a statement has failed, where COMMIT alone would roll back in silence."""
+    connection.execute("SELECT 1; COMMIT")
 
 
 def free_memory(connection: Connection) -> None:
     """Write out a long transaction's work so far. It is on a private copy, so this publishes nothing."""
-    connection.execute("COMMIT; CHECKPOINT; BEGIN")
+    commit(connection)
+    connection.execute("CHECKPOINT; BEGIN")
 
 
 def literal(text: object) -> str:
@@ -98,6 +127,8 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
 
 def _exact(cells: list[object]) -> list[object]:
     """A Decimal travels as text, which DuckDB casts exactly whatever a column's mix of scales."""
+    if Decimal not in set(map(type, cells)):
+        return cells
     return [f"{cell:f}" if isinstance(cell, Decimal) else cell for cell in cells]
 
 

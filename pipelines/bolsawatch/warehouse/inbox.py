@@ -9,13 +9,15 @@ import uuid
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bolsawatch import clock, durable
 from bolsawatch.errors import InputError
 from bolsawatch.formats.xm.layout import Slot
 from bolsawatch.warehouse import archive
-from bolsawatch.warehouse.database import Connection, value
+
+if TYPE_CHECKING:  # A process that only fetches has no need of DuckDB.
+    from bolsawatch.warehouse.database import Connection
 
 
 class Fetch(NamedTuple):
@@ -64,11 +66,11 @@ def read(home: Path, batch: str) -> list[Fetch]:
     return [Fetch(**record) for record in records]
 
 
-def unloaded(connection: Connection, names: Collection[str]) -> list[str]:
+def unloaded(connection: "Connection", names: Collection[str]) -> list[str]:
     """A batch stays in the inbox until the transaction that loaded it is published."""
-    query = "SELECT list(DISTINCT batch) FROM store.file_fetch WHERE batch IN ?"
-    done = names and value(connection, query, [[*names]])
-    return [name for name in names if name not in (done or ())]
+    query = "SELECT DISTINCT batch FROM store.file_fetch WHERE batch IN ?"
+    done = connection.execute(query, [[*names]]).fetchall() if names else []
+    return [name for name in names if (name,) not in done]
 
 
 def clear(home: Path, loaded: Iterable[str]) -> None:

@@ -17,6 +17,7 @@ from bolsawatch.warehouse import schema
 from bolsawatch.warehouse.database import Connection, connect, literal
 
 _MANIFEST = "entry.json"
+_FORMAT = "COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 0, WRITE_BLOOM_FILTER false"
 _PARQUET = "read_parquet(?, hive_partitioning = false)"
 
 
@@ -35,10 +36,7 @@ def first_missing(home: Path, position: int) -> Path | None:
 
 
 def table_ends(connection: Connection) -> dict[str, int]:
-    """For each stored table, a row id that only rows added later will reach.
-
-    Rows that are not yet committed have very high ids, which they lose then.
-    """
+    """For each stored table, a row id that only rows added later will reach. Commit first."""
     tables = connection.execute(
         "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'store' AND NOT temporary"
     ).fetchall()
@@ -46,24 +44,37 @@ def table_ends(connection: Connection) -> dict[str, int]:
     return dict(connection.execute(" UNION ALL ".join(ends)).fetchall())
 
 
-def draft(connection: Connection, ends_before: dict[str, int], folder: Path) -> bool:
-    """Write the rows added since `ends_before` as the next entry, in `folder`. False if there are none."""
-    grown = [name for name, end in table_ends(connection).items() if end != ends_before[name]]
-    if not grown:
-        return False
-    folder.mkdir()
-    for name in grown:
-        path = folder / f"{name}.parquet"
-        connection.execute(
-            f"COPY (FROM store.{name} WHERE rowid >= {ends_before[name]}) TO {literal(path)} "
-            "(COMPRESSION zstd, COMPRESSION_LEVEL 1, WRITE_BLOOM_FILTER false)"
-        )
-    for path in folder.iterdir():  # Once all are written, the first flush does most of the others' work.
-        durable.flush(path)
-    manifest = {"schema_version": schema.latest_version(), "tables": grown}
-    durable.write_file(folder / _MANIFEST, json.dumps(manifest).encode())
-    connection.execute("UPDATE meta.state SET journal_position = journal_position + 1")
-    return True
+class Draft:
+    """The next entry, in `folder`: the rows added from now on. It sees only rows that are committed."""
+
+    def __init__(self, connection: Connection, folder: Path) -> None:
+        self.folder = folder
+        self._starts = table_ends(connection)
+        self._written: dict[str, int] = {}
+
+    def grown(self, connection: Connection) -> dict[str, int]:
+        """The tables that have new rows, with their ends."""
+        return {name: end for name, end in table_ends(connection).items() if end != self._starts[name]}
+
+    def write_ahead(self, connection: Connection) -> None:
+        """Write the tables that have no file yet. `finish` does them again only if they grow further."""
+        grown = self.grown(connection)
+        self._write(connection, {name: end for name, end in grown.items() if name not in self._written})
+
+    def finish(self, connection: Connection, grown: dict[str, int]) -> None:
+        self._write(connection, {name: end for name, end in grown.items() if self._written.get(name) != end})
+        manifest = {"schema_version": schema.latest_version(), "tables": [*grown]}
+        durable.write_file(self.folder / _MANIFEST, json.dumps(manifest).encode())
+
+    def _write(self, connection: Connection, ends: dict[str, int]) -> None:
+        self.folder.mkdir(exist_ok=True)
+        paths = {name: self.folder / f"{name}.parquet" for name in ends}
+        for name, path in paths.items():
+            added = f"FROM store.{name} WHERE rowid >= {self._starts[name]}"
+            connection.execute(f"COPY ({added}) TO {literal(path)} ({_FORMAT})")
+        for path in paths.values():  # Once all are written, the first flush does most of the others' work.
+            durable.flush(path)
+        self._written |= ends
 
 
 def commit(home: Path, folder: Path, position: int) -> None:

@@ -13,7 +13,8 @@ from bolsawatch.warehouse import archive, inbox
 from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows
 
 # These bound memory in a replay of years.
-_BYTES_READ_AT_ONCE = 6 * 2**20
+_BYTES_READ_AT_ONCE = 9 * 2**20
+_LEAST_BYTES_A_FILE = 8 * 2**10  # Opening one takes as long as reading this much.
 _READERS_AT_ONCE = 2
 _GROUPS_IN_MEMORY = 20
 _IDENTITY = ("kind", "day", "version", "agent", "sha256")
@@ -105,6 +106,6 @@ def _groups(files: Sequence[Row]) -> list[list[Row]]:
     groups: dict[tuple[str, int], list[Row]] = defaultdict(list)
     size: dict[str, int] = defaultdict(int)
     for file in files:
-        size[file["kind"]] += file["size_bytes"]
+        size[file["kind"]] += max(file["size_bytes"], _LEAST_BYTES_A_FILE)
         groups[file["kind"], size[file["kind"]] // _BYTES_READ_AT_ONCE].append(file)
     return list(groups.values())

@@ -6,13 +6,21 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 
 from bolsawatch import durable
 from bolsawatch.errors import BolsawatchError, InputError, TemporaryError
 from bolsawatch.warehouse import journal, schema
-from bolsawatch.warehouse.database import Connection, connect, connect_read_only
+from bolsawatch.warehouse.database import (
+    Connection,
+    commit,
+    connect,
+    connect_read_only,
+    free_memory,
+    meanwhile,
+)
 from bolsawatch.warehouse.lock import locked
 
 WAREHOUSE = "warehouse.duckdb"
@@ -39,17 +47,46 @@ def create(home: Path) -> None:
             pass
 
 
+class Writing(NamedTuple):
+    """A transaction under way."""
+
+    connection: Connection
+    draft: journal.Draft
+
+    @contextmanager
+    def writing_ahead(self) -> Iterator[None]:
+        """Write out the rows so far, while the caller adds none. This publishes nothing."""
+
+        def write(second: Connection) -> None:
+            self.draft.write_ahead(second)
+            _write_out(second)
+
+        commit(self.connection)
+        self.connection.execute("SET threads = 1; BEGIN")  # More on each would only get in each other's way.
+        with meanwhile(self.connection, write):
+            yield
+        commit(self.connection)
+        self.connection.execute("RESET threads; BEGIN")
+
+
 @contextmanager
 def transaction(home: Path) -> Iterator[Connection]:
     """Add rows to tables of the `store` schema: all of them are published, or none.
 
     Never update or delete there: the journal, and so `rebuild`, sees only added rows.
     """
+    with long_transaction(home) as writing:
+        yield writing.connection
+
+
+@contextmanager
+def long_transaction(home: Path) -> Iterator[Writing]:
+    """The same, for work that can leave a core free."""
     with (
         locked(home, "writing"),
-        _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as connection,
+        _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as writing,
     ):
-        yield connection
+        yield writing
 
 
 @contextmanager
@@ -99,37 +136,40 @@ def rebuild(home: Path) -> Path | None:
 
 
 @contextmanager
-def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
+def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Writing]:
     path, work = home / WAREHOUSE, home / _WORK
     shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
     work.mkdir()
     copy, entry = work / WAREHOUSE, work / "entry"
     try:
-        is_first = from_scratch and not journal.last_position(home)
-        if is_first:
-            schema.write_empty(copy)
-        elif not from_scratch:
+        if from_scratch:
+            connection = schema.connect_new(copy)
+        else:
             shutil.copyfile(path, copy)
-        with _reporting_damage(path):
-            connection = connect(copy)
+            with _reporting_damage(path):
+                connection = connect(copy)
         with closing(connection):
             connection.execute("BEGIN")
-            if from_scratch and not is_first:
-                schema.initialise(connection)
             with _reporting_damage(path):
                 before = schema.state(connection)
             journal.catch_up(connection, home)
             schema.upgrade(connection)
-            connection.execute("COMMIT; BEGIN")  # The rows so far get their lasting ids.
-            ends = journal.table_ends(connection)
-            yield connection
-            has_entry = journal.draft(connection, ends, entry)
+            if schema.state(connection) != before:
+                free_memory(connection)  # The rows so far get their lasting ids.
+            draft = journal.Draft(connection, entry)
+            yield Writing(connection, draft)
+            commit(connection)
             after = schema.state(connection)
-            if after == before and not is_first:
+            if grown := draft.grown(connection):
+                connection.execute("UPDATE meta.state SET journal_position = journal_position + 1")
+            elif after == before and not from_scratch:
                 return
-            connection.execute("COMMIT; CHECKPOINT")
-        if has_entry:
-            journal.commit(home, entry, after.journal_position)
+            with meanwhile(connection, _write_out):
+                if grown:
+                    draft.finish(connection, grown)
+            connection.execute("CHECKPOINT")
+        if grown:
+            journal.commit(home, entry, after.journal_position + 1)
         # An analyst's read-write session may have left a log that belongs to the old file.
         (home / f"{WAREHOUSE}.wal").unlink(missing_ok=True)
         durable.publish(copy, path)
@@ -141,6 +181,13 @@ def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Connection]:
         ) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
+
+
+def _write_out(second: Connection) -> None:
+    """The checkpoint only saves time, so DuckDB may refuse it for what the first connection is doing."""
+    with suppress(duckdb.TransactionException):
+        second.execute("CHECKPOINT")
+    schema.finish_upgrade(second)  # On the first, temporary tables would hide the views of the same names.
 
 
 @contextmanager

@@ -13,8 +13,6 @@ from bolsawatch.errors import InputError
 from bolsawatch.warehouse import dictionary
 from bolsawatch.warehouse.database import Connection, connect, rows
 
-_empty: dict[tuple[int, str], bytes] = {}
-
 
 class State(NamedTuple):
     schema_version: int
@@ -34,18 +32,11 @@ def initialise(connection: Connection) -> None:
     """)
 
 
-def write_empty(path: Path) -> None:
-    """Write a warehouse without rows. A process builds it once, since the views take half a second."""
-    release = latest_version(), _views_hash()
-    if release in _empty:
-        path.write_bytes(_empty[release])
-        return
-    with connect(path) as connection:
-        connection.execute("BEGIN")
-        initialise(connection)
-        upgrade(connection)
-        connection.execute("COMMIT; CHECKPOINT")
-    _empty[release] = path.read_bytes()
+def connect_new(path: Path) -> Connection:
+    """Start a warehouse at version 0."""
+    connection = connect(path)
+    initialise(connection)
+    return connection
 
 
 def in_memory() -> Connection:
@@ -84,13 +75,19 @@ def is_current(found: State) -> bool:
 
 
 def upgrade(connection: Connection) -> None:
-    """Bring the tables, the views and their comments up to this release."""
-    if is_current(state(connection)):
-        return
-    migrate(connection, latest_version())
-    _create_views(connection)
-    dictionary.comment_views(connection)
-    connection.execute("UPDATE meta.state SET views_hash = ?", [_views_hash()])
+    """Bring the tables and the views up to this release. Call `finish_upgrade` before publishing."""
+    if not is_current(state(connection)):
+        migrate(connection, latest_version())
+        _create_views(connection)
+        connection.execute("UPDATE meta.state SET views_hash = ''")
+
+
+def finish_upgrade(connection: Connection) -> None:
+    """Give the views their comments."""
+    if not is_current(state(connection)):
+        connection.execute("BEGIN")
+        dictionary.comment_views(connection)
+        connection.execute(f"UPDATE meta.state SET views_hash = '{_views_hash()}'; COMMIT")
 
 
 def _create_views(connection: Connection) -> None:

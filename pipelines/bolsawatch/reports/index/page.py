@@ -3,6 +3,7 @@
 from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
@@ -15,7 +16,7 @@ from bolsawatch.reports.kit import own, pages
 from bolsawatch.reports.kit.formatting import day_runs
 from bolsawatch.surveillance import watch
 from bolsawatch.warehouse import publish, stops
-from bolsawatch.warehouse.database import rows
+from bolsawatch.warehouse.database import Row, rows
 from bolsawatch.warehouse.lock import locked
 
 _MONTHS_SHOWN = 6  # Earlier ones are folded, by year.
@@ -30,23 +31,34 @@ class Cell(NamedTuple):
     href: str | None
 
 
+class _Stored(NamedTuple):
+    """What the page shows of the warehouse."""
+
+    market: dict[date, Row]
+    watched: dict[date, Row]
+    names: list[str]
+    latest: Row | None
+    latest_own: Row | None
+    auctions: list[Row]
+
+
 @contextmanager
 def indexing(home: Path, language: str) -> Iterator[None]:
     """Write the page after the reports written inside, and link the new ones.
 
-    The lock keeps a link from undoing another run's page.
+    The warehouse is read while they are written. The lock keeps a link from undoing another run's page.
     """
     publish.require(home)
-    with locked(home, "reporting"):
+    with locked(home, "reporting"), ThreadPoolExecutor(1) as meanwhile:
+        stored = meanwhile.submit(_read, home)
         yield
         found = shelf.survey(home)
-        html = _html(home, found, language)
+        html = _html(home, stored.result(), found, language)
         shelf.link(home, found)
         durable.write_file(shelf.index_path(home), html.encode(), sync=False)
 
 
-def _html(home: Path, found: shelf.Shelf, language: str) -> str:
-    href = partial(shelf.href, shelf.index_path(home), language=language)
+def _read(home: Path) -> _Stored:
     with publish.read(home) as connection:
         standing = rows(connection, "FROM meta.standing ORDER BY operating_day")
         market, watched = (
@@ -57,6 +69,12 @@ def _html(home: Path, found: shelf.Shelf, language: str) -> str:
         query = "FROM watched_summary WHERE operating_day = ?"
         latest_own = rows(connection, query, on_last_day) if names else []
         auctions = rows(connection, "FROM auction ORDER BY ran_at DESC")
+    return _Stored(market, watched, names, next(iter(latest), None), next(iter(latest_own), None), auctions)
+
+
+def _html(home: Path, stored: _Stored, found: shelf.Shelf, language: str) -> str:
+    href = partial(shelf.href, shelf.index_path(home), language=language)
+    market, watched, names, latest, latest_own, auctions = stored
     stopped = {stop.day: stop for stop in stops.current(home) if stop.day <= clock.yesterday()}
     known = sorted({*market, *stopped})
 
@@ -80,8 +98,8 @@ def _html(home: Path, found: shelf.Shelf, language: str) -> str:
         made_at=clock.now(),
         own=own,
         names=names,
-        latest=next(iter(latest), None),
-        latest_own=next(iter(latest_own), None),
+        latest=latest,
+        latest_own=latest_own,
         day_href=lambda day: href(found.days.get(day)),
         recent=months[:_MONTHS_SHOWN],
         earlier=_by_year(months[_MONTHS_SHOWN:]),
