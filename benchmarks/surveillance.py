@@ -1,6 +1,6 @@
 """How long the daily test takes, as whole processes and as ratios from one run.
 
-python benchmarks/surveillance.py [--years 10] [--repeats 3]
+python benchmarks/surveillance.py [--years 10] [--repeats 3] [--rounds 11]
 """
 
 import argparse
@@ -63,6 +63,10 @@ def measure(
             if status:
                 output.seek(0)
                 sys.exit(output.read().decode())
+    return _summed_up(runs)
+
+
+def _summed_up(runs: Sequence[Measure]) -> Measure:
     return Measure(median(run.seconds for run in runs), max(run.peak_mb for run in runs))
 
 
@@ -89,24 +93,28 @@ def replay(market: Path, home: Path, last: date, repeats: int) -> Measure:
     )
 
 
-def replay_then_daily(folder: Path, years: int, repeats: int) -> tuple[Measure, Measure]:
-    """Replay into an empty home; then test the next day, with its report, on a copy of that home."""
-    last = FIRST_DAY + timedelta(days=365 * years - 1)
-    market, home, copy = folder / "market", folder / f"home-{years}", folder / "copy"
+def in_turn(works: Sequence[Callable[[], Measure]], rounds: int) -> list[Measure]:
+    """A machine's speed drifts, so what is to be compared is measured in turn."""
+    runs = [[work() for work in works] for _ in range(rounds)]
+    return [_summed_up(same) for same in zip(*runs, strict=True)]
+
+
+def daily_run(market: Path, home: Path, day: date, repeats: int) -> Measure:
+    """Test one more day, with its report, on a copy of a home."""
+    copy = home.with_name("copy")
 
     def copy_home() -> None:
         shutil.rmtree(copy, ignore_errors=True)
         shutil.copytree(home, copy, copy_function=os.link)  # bolsawatch replaces files and never edits one.
 
-    replayed = replay(market, home, last, repeats)
-    next_day = last + timedelta(days=1)
-    return replayed, measure(run(market, copy, next_day, next_day), repeats, copy_home)
+    return measure(run(market, copy, day, day), repeats, copy_home)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=11, help="Of the floor and the replays of a year.")
     options = parser.parse_args()
     years, repeats = options.years, options.repeats
     with tempfile.TemporaryDirectory() as name:
@@ -114,13 +122,21 @@ def main() -> None:
         write_market(folder / "market", FIRST_DAY, FIRST_DAY + timedelta(days=365 * years))
         offers = f"{folder}/market/xm/INFORMACION_XM/Publico/OFERTAS/INICIAL/{FIRST_DAY.year}-*/OFEI*"
         database = folder / "floor.duckdb"
-        floor = measure(["-c", FLOOR, database, offers], repeats, lambda: database.unlink(missing_ok=True))
-        year, daily = replay_then_daily(folder, 1, repeats)
-        last = FIRST_DAY + timedelta(days=364)
+        market, last = folder / "market", FIRST_DAY + timedelta(days=364)
         write_market(folder / "revised", FIRST_DAY, last)
         add_later_versions(folder / "revised")
-        revised = replay(folder / "revised", folder / "home-revised", last, repeats)
-        long_replay, long_daily = replay_then_daily(folder, years, repeats)
+        floor, year, revised = in_turn(
+            [
+                lambda: measure(["-c", FLOOR, database, offers], 1, lambda: database.unlink(missing_ok=True)),
+                lambda: replay(market, folder / "home", last, 1),
+                lambda: replay(folder / "revised", folder / "home-revised", last, 1),
+            ],
+            options.rounds,
+        )
+        daily = daily_run(market, folder / "home", last + timedelta(days=1), repeats)
+        last = FIRST_DAY + timedelta(days=365 * years - 1)
+        long_replay = replay(market, folder / f"home-{years}", last, repeats)
+        long_daily = daily_run(market, folder / f"home-{years}", last + timedelta(days=1), repeats)
         size_mb = (folder / f"home-{years}" / "warehouse.duckdb").stat().st_size / 2**20
     results = [
         ("Floor", floor, ""),
