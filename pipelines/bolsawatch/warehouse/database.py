@@ -1,11 +1,11 @@
 """Opening DuckDB, and passing rows in and out of it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 Connection = duckdb.DuckDBPyConnection
 Row = dict[str, Any]
 Parameters = Sequence[object] | Mapping[str, object]
-T = TypeVar("T")
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _WORKING_COPY: dict[str, Any] = _OFFLINE | {
@@ -62,7 +61,7 @@ def _attach(connection: Connection, path: Path, options: str) -> None:
 
 
 @contextmanager
-def meanwhile(connection: Connection, work: Callable[[Connection], T]) -> Iterator[Future[T]]:
+def meanwhile(connection: Connection, work: Callable[[Connection], object]) -> Iterator[None]:
     """Do some work on a second connection to the same file, which sees what is committed.
 
     Small tables give DuckDB nothing to share out, so one connection alone leaves a core idle.
@@ -70,7 +69,7 @@ def meanwhile(connection: Connection, work: Callable[[Connection], T]) -> Iterat
     with connection.cursor() as second, ThreadPoolExecutor(1) as pool:
         second.execute("USE warehouse")
         result = pool.submit(work, second)
-        yield result
+        yield
         result.result()
 
 
