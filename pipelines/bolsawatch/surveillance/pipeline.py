@@ -19,7 +19,7 @@ from bolsawatch.settings import KINDS, SETTINGS_FILE, Settings
 from bolsawatch.sources import service_of
 from bolsawatch.surveillance import rules, watch
 from bolsawatch.warehouse import inbox, journal, publish, schema, stops
-from bolsawatch.warehouse.database import Connection, value
+from bolsawatch.warehouse.database import Connection, next_id
 from bolsawatch.warehouse.load import load_inbox
 from bolsawatch.warehouse.load_reference import load_reference, remarks
 from bolsawatch.warehouse.load_water import load_water
@@ -60,21 +60,26 @@ def fetch(
 
     The files of `history` days are fetched too, but no server is asked whether those in hand have changed.
     """
-    _require_sources(settings, kinds)
-    fetcher.begin(sorted({*days, *history}))
-    with publish.read_if_any(settings.home) as connection:
-        orders = [_order(connection, settings.home, kind, days, history) for kind in kinds]
-    for order in orders:
+    for order in _begin_fetching(settings, fetcher, kinds, days, history):
         fetcher.fetch(*order)
 
 
-def _require_sources(settings: Settings, kinds: Sequence[str]) -> None:
+def _begin_fetching(
+    settings: Settings,
+    fetcher: Fetcher,
+    kinds: Sequence[str],
+    days: Sequence[date],
+    history: Sequence[date] = (),
+) -> list[Order]:
     for kind in kinds:
         if kind in ESSENTIAL_KINDS and not settings.sources_for(kind):
             raise UsageError(
                 f"No source is set for {kind.upper()}. Pass --source FOLDER_OR_URL, or set `source` in "
                 f"{settings.home / SETTINGS_FILE} (`bolsawatch init` writes one)."
             )
+    fetcher.begin(sorted({*days, *history}))
+    with publish.read_if_any(settings.home) as connection:
+        return [_order(connection, settings.home, kind, days, history) for kind in kinds]
 
 
 def _order(
@@ -98,11 +103,8 @@ def _fetching(
         fetch(settings, fetcher, KINDS, days)
         yield lambda connection: load_inbox(connection, home, progress)
         return
-    _require_sources(settings, KINDS)
-    fetcher.begin(days)
     kinds = sorted(KINDS, key=lambda kind: kind not in _SLOWEST_TO_LOAD)
-    with publish.read_if_any(home) as published:
-        orders = [_order(published, home, kind, days) for kind in kinds]
+    orders = _begin_fetching(settings, fetcher, kinds, days)
     with apart.fetching(settings, days, orders) as has_fetched_next:
 
         def load_each(connection: Connection) -> None:
@@ -263,7 +265,7 @@ def _evaluate(
     writing: publish.Writing, settings: Settings, days: Sequence[date], basis: rules.Basis, progress: Progress
 ) -> Outcome:
     connection = writing.connection
-    run_id = value(connection, "SELECT coalesce(max(run_id), 0) + 1 FROM store.run")
+    run_id = next_id(connection, "run", "run_id")
     refusals, warnings = remarks(connection, basis.reference_file_ids)
     outcome = Outcome(
         [], [], [], refusals, [*warnings, *load_water(connection, settings.home, settings.reference)]

@@ -63,8 +63,7 @@ def read_ofei(files: Sequence[RawFile]) -> Parsed:
 
 def _read_numbers(batch: Batch, rows: pl.DataFrame, dtype: pl.Decimal, most: int, unit: str) -> pl.DataFrame:
     """The `numbers` of each `text_id` among these rows."""
-    is_wrong, _ = number_check(pl.col("values"), _numbers, most, unit)
-    _, message = number_check(_values, _numbers, most, unit)
+    is_wrong, message = number_check(pl.col("values"), _numbers, most, unit)
     texts = (
         rows.select("text_id", "rest")
         .unique("text_id")
