@@ -25,6 +25,7 @@ def new_homes_start_from_a_copy():
         if not empty:
             with connect_new(path) as connection:
                 schema.upgrade(connection)
+                schema.make_views(connection)
                 schema.finish_upgrade(connection)
                 connection.execute("CHECKPOINT")
             empty.append(path.read_bytes())

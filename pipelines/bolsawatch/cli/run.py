@@ -31,7 +31,6 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Fetch XM's files, test a day or a range and store the verdicts. A single day also gets its report."""
-    from bolsawatch.cli import run_text
     from bolsawatch.unattended import cron
 
     settings = load_settings(home, source=source, reference=reference, language=language)
@@ -39,4 +38,6 @@ def run(
     with speaking(settings.home, "run", asked[-1], is_unattended=revisit and not verbose) as voice:
         with progress_bar(is_wanted=revisit or len(asked) > _DAYS_WITHOUT_A_BAR) as progress:
             tested = cron.run(settings, asked, revisit=revisit, progress=progress)
+        from bolsawatch.cli import run_text
+
         run_text.tell(settings, asked, tested, voice)

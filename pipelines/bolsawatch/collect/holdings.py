@@ -18,7 +18,10 @@ _LAST = """
 """
 _LAST_FETCHES = f"""
     WITH partly_priced AS (
-        SELECT operating_day FROM notice WHERE code = 'missing_offer_price' AND $kind = 'ofei'
+        SELECT operating_day
+        FROM (SELECT operating_day, max(revision_id) AS revision_id FROM store.revision GROUP BY operating_day)
+        JOIN store.notice USING (revision_id)
+        WHERE code = 'missing_offer_price' AND $kind = 'ofei'
     )
     SELECT day, version, agent, sha256, source, stamp, problem IS NOT NULL, fetched_at,
         day IN (FROM partly_priced), {_PRICED}
@@ -53,9 +56,8 @@ def last_fetches(
         )
         held[slot] = Held(sha256, source, stamp, is_refused, is_final)
     refused = {stop.sha256 for stop in stops.current(home)}
-    batches = inbox.batches(home, kind)
-    for name in inbox.unloaded(connection, batches) if connection else batches:
-        for fetch in batches[name]:
+    for batch in inbox.batches(home, kind, connection).values():
+        for fetch in batch:
             waiting = held_after(fetch)
             held[fetch.slot] = waiting._replace(is_refused=True) if fetch.sha256 in refused else waiting
     return held

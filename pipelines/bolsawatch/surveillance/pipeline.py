@@ -175,9 +175,8 @@ def run(
     ):
         water_warnings = _fetch_reservoirs(fetcher, days)
         with suppress(_NothingToPublishError):
-            with publish.long_transaction(home) as writing:
+            with publish.long_transaction(home, first=load_fetches) as writing:
                 connection = writing.connection
-                load_fetches(connection)
                 basis = _basis(connection, settings)
                 days = _with_more(days, more_days, connection, basis)
                 batches = _load_history(connection, fetcher, days, basis, progress)

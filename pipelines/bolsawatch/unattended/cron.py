@@ -16,7 +16,7 @@ from bolsawatch.progress import Progress, silent
 from bolsawatch.settings import KINDS, Settings
 from bolsawatch.surveillance import pipeline
 from bolsawatch.surveillance.due.plan import Revisit
-from bolsawatch.unattended import notes, plan, reporting, waiting
+from bolsawatch.unattended import notes, plan, waiting
 from bolsawatch.unattended.plan import Run
 from bolsawatch.warehouse import publish, stops
 from bolsawatch.warehouse.stops import Stop
@@ -39,6 +39,8 @@ def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: P
         outcome = _run_with_due_days(settings, asked, progress)
     else:
         outcome = pipeline.run(settings, asked, progress)
+    from bolsawatch.unattended import reporting  # Not before, so that a replay starts to fetch sooner.
+
     day = asked[-1]
     for kind in KINDS:
         notes.note_faults(settings.home, day, kind, notes.source_faults(settings, kind, outcome.failed))

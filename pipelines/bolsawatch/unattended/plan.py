@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from bolsawatch import clock
 from bolsawatch.errors import UsageError
-from bolsawatch.reports.index import shelf
 from bolsawatch.settings import Settings
 from bolsawatch.surveillance.due import ledger
 from bolsawatch.surveillance.due import plan as due
@@ -52,6 +51,8 @@ def days_to_look_at(settings: Settings, run: Run) -> list[date]:
 
 def days_to_report(settings: Settings, outcome: Outcome, asked: Sequence[date]) -> list[date]:
     """The days asked for, the recent days that a revisit revised, and any revised day that has a page."""
+    from bolsawatch.reports.index import shelf
+
     tested = sorted(set(asked) & set(outcome.tested))
     days = set(tested if len(asked) <= _LONGEST_RANGE else tested[-1:])
     days.update(day for day in set(outcome.revised) - set(asked) if due.is_recent(settings, asked[0], day))

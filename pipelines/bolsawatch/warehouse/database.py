@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -81,7 +81,14 @@ def commit(connection: Connection) -> None:
 def free_memory(connection: Connection) -> None:
     """Write out a long transaction's work so far. It is on a private copy, so this publishes nothing."""
     commit(connection)
-    connection.execute("CHECKPOINT; BEGIN")
+    try_checkpoint(connection)
+    connection.execute("BEGIN")
+
+
+def try_checkpoint(connection: Connection) -> None:
+    """DuckDB may refuse it for what another connection is doing, which only costs time or memory."""
+    with suppress(duckdb.TransactionException):
+        connection.execute("CHECKPOINT")
 
 
 def literal(text: object) -> str:

@@ -47,9 +47,12 @@ def waiting(home: Path, kind: str = "*") -> list[str]:
     return sorted(path.stem for path in _folder(home).glob(f"*-{kind}.json"))
 
 
-def batches(home: Path, kind: str = "*") -> dict[str, list[Fetch]]:
-    """The waiting batches by name, oldest first."""
-    return {name: fetches for name in waiting(home, kind) if (fetches := read(home, name))}
+def batches(home: Path, kind: str = "*", connection: "Connection | None" = None) -> dict[str, list[Fetch]]:
+    """The waiting batches by name, oldest first, less those that the `connection` has loaded."""
+    names = waiting(home, kind)
+    if connection:
+        names = unloaded(connection, names)
+    return {name: fetches for name in names if (fetches := read(home, name))}
 
 
 def read(home: Path, batch: str) -> list[Fetch]:

@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from operator import itemgetter
 from pathlib import Path
 
-from bolsawatch.formats.xm.lines import Parsed, RawFile
-from bolsawatch.formats.xm.readers import READERS
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
 from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows
@@ -81,6 +79,8 @@ def load_xm_files(
     connection: Connection, home: Path, files: Sequence[Row], progress: Progress = silent
 ) -> dict[int, str]:
     """Read these rows of store.file from the archive into their tables. Returns each refusal by file id."""
+    from bolsawatch.formats.xm.lines import Parsed, RawFile  # A replay starts to fetch before Polars is loaded.
+    from bolsawatch.formats.xm.readers import READERS
 
     def parse(group: list[Row]) -> Parsed:
         raw = [RawFile(file["file_id"], file["day"], archive.get(home, file["sha256"])) for file in group]

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -20,11 +20,14 @@ from bolsawatch.warehouse.database import (
     connect_read_only,
     free_memory,
     meanwhile,
+    try_checkpoint,
 )
 from bolsawatch.warehouse.lock import locked
 
 WAREHOUSE = "warehouse.duckdb"
 _WORK = ".work"
+
+_Step = Callable[[Connection], object]
 
 
 class DamagedWarehouseError(InputError):
@@ -45,6 +48,10 @@ def create(home: Path) -> None:
     if not exists(home):
         with transaction(home):
             pass
+
+
+def _nothing(_: Connection) -> None:
+    pass
 
 
 class Writing(NamedTuple):
@@ -80,11 +87,14 @@ def transaction(home: Path) -> Iterator[Connection]:
 
 
 @contextmanager
-def long_transaction(home: Path) -> Iterator[Writing]:
-    """The same, for work that can leave a core free."""
+def long_transaction(home: Path, first: _Step = _nothing) -> Iterator[Writing]:
+    """The same, for work that can leave a core free.
+
+    The `first` step is done while a new or upgraded warehouse gets its views, so it must read none.
+    """
     with (
         locked(home, "writing"),
-        _working_copy(home, from_scratch=not (home / WAREHOUSE).exists()) as writing,
+        _working_copy(home, first, from_scratch=not (home / WAREHOUSE).exists()) as writing,
     ):
         yield writing
 
@@ -129,14 +139,14 @@ def rebuild(home: Path) -> Path | None:
                         f"{path} holds more than the journal in {home / 'archive'}, so a rebuild would "
                         "lose results. Restore the archive from a backup first."
                     )
-        with _working_copy(home, from_scratch=True):
+        with _working_copy(home, _nothing, from_scratch=True):
             if had_warehouse:
                 durable.publish(Path(shutil.copyfile(path, home / _WORK / former.name)), former)
     return former if had_warehouse else None
 
 
 @contextmanager
-def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Writing]:
+def _working_copy(home: Path, first: _Step, *, from_scratch: bool) -> Iterator[Writing]:
     path, work = home / WAREHOUSE, home / _WORK
     shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
     work.mkdir()
@@ -157,6 +167,10 @@ def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Writing]:
             if schema.state(connection) != before:
                 free_memory(connection)  # The rows so far get their lasting ids.
             draft = journal.Draft(connection, entry)
+            with meanwhile(connection, schema.make_views):
+                first(connection)
+            commit(connection)
+            connection.execute("BEGIN")
             yield Writing(connection, draft)
             commit(connection)
             after = schema.state(connection)
@@ -184,9 +198,7 @@ def _working_copy(home: Path, *, from_scratch: bool) -> Iterator[Writing]:
 
 
 def _write_out(second: Connection) -> None:
-    """The checkpoint only saves time, so DuckDB may refuse it for what the first connection is doing."""
-    with suppress(duckdb.TransactionException):
-        second.execute("CHECKPOINT")
+    try_checkpoint(second)
     schema.finish_upgrade(second)  # On the first, temporary tables would hide the views of the same names.
 
 

@@ -42,10 +42,10 @@ def connect_new(path: Path) -> Connection:
 def in_memory() -> Connection:
     """An empty warehouse that lives only as long as its connection."""
     connection = connect()
-    connection.execute("BEGIN")
     initialise(connection)
     migrate(connection, latest_version())
-    _create_views(connection)
+    make_views(connection)
+    connection.execute("BEGIN")
     return connection
 
 
@@ -75,11 +75,15 @@ def is_current(found: State) -> bool:
 
 
 def upgrade(connection: Connection) -> None:
-    """Bring the tables and the views up to this release. Call `finish_upgrade` before publishing."""
+    """Bring the tables up to this release. `make_views` and `finish_upgrade` must follow before publishing."""
     if not is_current(state(connection)):
         migrate(connection, latest_version())
-        _create_views(connection)
         connection.execute("UPDATE meta.state SET views_hash = ''")
+
+
+def make_views(connection: Connection) -> None:
+    if not is_current(state(connection)):
+        connection.execute("\n".join(["BEGIN;", *sqlfiles.read_all("views/*.sql"), "COMMIT"]))
 
 
 def finish_upgrade(connection: Connection) -> None:
@@ -88,11 +92,6 @@ def finish_upgrade(connection: Connection) -> None:
         connection.execute("BEGIN")
         dictionary.comment_views(connection)
         connection.execute(f"UPDATE meta.state SET views_hash = '{_views_hash()}'; COMMIT")
-
-
-def _create_views(connection: Connection) -> None:
-    for script in sqlfiles.read_all("views/*.sql"):
-        connection.execute(script)
 
 
 def _views_hash() -> str:

@@ -8,17 +8,17 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple, TypeVar
-
-import polars as pl
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from bolsawatch.formats.reference.files import open_table
 from bolsawatch.formats.tables.reader import Column, raise_problems
 from bolsawatch.formats.tables.row_check import RowCheck
 from bolsawatch.formats.tables.sheets import unzipped
 from bolsawatch.formats.text import decode
-from bolsawatch.formats.xm.lines import Parsed, RawFile
 from bolsawatch.names import name_key
+
+if TYPE_CHECKING:
+    from bolsawatch.formats.xm.lines import Parsed, RawFile
 
 BUILT_IN_RESERVOIRS = Path(__file__).with_name("reservoirs.csv")
 
@@ -84,8 +84,12 @@ def read_links(name: str, data: bytes) -> list[Link]:
     return _read(name, data, _LINK_COLUMNS, link)
 
 
-def read_fetched(files: Sequence[RawFile]) -> Parsed:
+def read_fetched(files: Sequence["RawFile"]) -> "Parsed":
     """The months that the SIMEM source wrote. Nobody here can mend them, so an absurd figure is unknown."""
+    import polars as pl
+
+    from bolsawatch.formats.xm.lines import Parsed
+
     rows: list[tuple[object, ...]] = []
     problems = {}
     for file in files:
