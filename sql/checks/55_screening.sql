@@ -7,13 +7,14 @@ FROM day JOIN held ON held.day BETWEEN operating_day - 7 AND operating_day - 1
 WHERE kind = 'ofei' AND NOT is_refused;
 
 -- Price rows are left out, since XM's public copy gains them only when the month closes.
-CREATE OR REPLACE TEMP TABLE ofei_outline AS
-SELECT file_id, line, agent, name, type, if(type = 'D', list_sum(mw), 0)::DOUBLE AS mwh
-FROM store.ofei
-WHERE type IN ('D', 'C') AND file_id IN (SELECT ofei_file_id FROM day UNION SELECT file_id FROM recent_ofei);
+CREATE OR REPLACE TEMP VIEW unpriced_line AS
+SELECT file_id, line, agent, name, type, mw, if(type = 'D', list_sum(mw), 0)::DOUBLE AS mwh
+FROM store.ofei WHERE type IN ('D', 'C');
 
 CREATE OR REPLACE TEMP TABLE ofei_size AS
-SELECT file_id, count(*) AS row_count, sum(mwh) AS mwh, max(line) AS last_line FROM ofei_outline GROUP BY file_id;
+SELECT file_id, count(*) AS row_count, sum(mwh) AS mwh, max(line) AS last_line
+FROM unpriced_line WHERE file_id IN (SELECT ofei_file_id FROM day UNION SELECT file_id FROM recent_ofei)
+GROUP BY file_id;
 
 -- A day that the operator declares whole shows the market as it now is, so no later day is compared with
 -- an earlier one.
@@ -34,6 +35,10 @@ JOIN ofei_size AS ours ON ours.file_id = ofei_file_id
 WHERE ours.row_count < theirs.row_count
 QUALIFY row_number() OVER (PARTITION BY operating_day ORDER BY theirs.row_count DESC, recent.day DESC) = 1;
 
+CREATE OR REPLACE TEMP TABLE ofei_outline AS
+SELECT * EXCLUDE (mw), list_max(mw) AS peak_mw
+FROM unpriced_line WHERE file_id IN (SELECT unnest([ofei_file_id, file_id]) FROM fuller_ofei);
+
 -- What follows there the day's last row in common, and is nowhere in the day's file. An agent whose
 -- block is followed by another's has lost nothing to a cut, and one that ends with a new name may
 -- only have renamed its plants.
@@ -49,7 +54,7 @@ WITH ending AS (
         ON theirs.file_id = fuller.file_id AND theirs.name = ours.name AND theirs.type = ours.type
     GROUP BY operating_day
 ), lost AS (
-    SELECT fuller.*, last_name, tail.line, tail.type, tail.mwh
+    SELECT fuller.*, last_name, tail.type, tail.mwh, tail.peak_mw
     FROM fuller_ofei AS fuller
     JOIN ending USING (operating_day)
     JOIN ofei_outline AS tail ON tail.file_id = fuller.file_id AND tail.line > last_common_line
@@ -61,10 +66,10 @@ WITH ending AS (
 SELECT
     operating_day, ofei_file_id, compared_day, file_id, last_line, last_name,
     sum(mwh) / any_value(compared_mwh) AS lost_share,
-    sum(list_max(mw)) AS lost_mw,
+    sum(peak_mw) AS lost_mw,
     -- Too little for central dispatch, so no offer or fuel is lost with it.
     bool_and(type = 'D') AND lost_mw < 20 AS is_minor
-FROM lost JOIN (SELECT file_id, line, mw FROM store.ofei) USING (file_id, line)
+FROM lost
 GROUP BY operating_day, ofei_file_id, compared_day, file_id, last_line, last_name;
 
 -- A smaller loss may be a plant that left the market: the day is tested, and 71_verdicts.sql

@@ -6,9 +6,10 @@ WITH tested_even_if_cut AS (
     SELECT DISTINCT operating_day, resource, hour
     FROM missing_tail
     JOIN market USING (operating_day)
-    JOIN entity_hour USING (operating_day, hour)
+    JOIN pivotal USING (operating_day, hour)
+    JOIN entity_day USING (operating_day, level, entity)
     JOIN holding USING (operating_day, level, entity)
-    WHERE is_minor AND offered_mw > pivotal_above_mw + lost_mw
+    WHERE is_minor AND offered_mw[hour] > pivotal_above_mw + lost_mw
 ), judged AS (
     SELECT
         test.*, price_doubt,

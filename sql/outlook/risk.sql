@@ -12,7 +12,7 @@ WITH holders AS (
     FROM plant
     JOIN holding USING (operating_day, resource)
     JOIN holder USING (level, entity)
-    JOIN (SELECT operating_day, level, entity, sum(offered_mw) AS offered_mwh FROM entity_hour GROUP BY ALL)
+    JOIN (SELECT operating_day, level, entity, list_sum(offered_mw) AS offered_mwh FROM entity_day)
         USING (operating_day, level, entity)
     GROUP BY ALL
 )

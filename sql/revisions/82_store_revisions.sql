@@ -30,9 +30,13 @@ SELECT
     basis, basis IS NOT NULL AND reason IS NOT NULL, reason
 FROM new_revision JOIN market USING (operating_day) JOIN non_thermal_pref USING (operating_day, hour);
 
-INSERT INTO store.entity_hour
-SELECT revision_id, level, entity, hour, offered_mw, is_pivotal
-FROM new_revision JOIN entity_hour USING (operating_day);
+INSERT INTO store.entity_day
+SELECT revision_id, level, entity, offered_mw, coalesce(hours, [])
+FROM new_revision
+JOIN entity_day USING (operating_day)
+LEFT JOIN (SELECT operating_day, level, entity, list_sort(list(hour)) AS hours FROM pivotal GROUP BY ALL)
+    USING (operating_day, level, entity)
+ORDER BY revision_id;
 
 INSERT INTO store.price_term
 SELECT revision_id, price_day, prescribed_version, version, choice, file_id, trsm_file_id

@@ -31,13 +31,15 @@ JOIN day USING (operating_day)
 LEFT JOIN store.pronsin
     ON pronsin.file_id = pronsin_file_id AND pronsin.day = operating_day AND pronsin.hour = available.hour;
 
-CREATE OR REPLACE TEMP TABLE entity_hour AS
-WITH offered AS (
-    SELECT
-        operating_day, level, entity, unnest(hours()) AS hour,
-        coalesce(unnest(sum_by_hour(mw)), 0)::DECIMAL(18, 10) AS offered_mw
-    FROM holding LEFT JOIN supply USING (operating_day, resource)
-    GROUP BY operating_day, level, entity
-)
+CREATE OR REPLACE TEMP TABLE entity_day AS
+SELECT operating_day, level, entity, [coalesce(total, 0) FOR total IN sum_by_hour(mw)]::DECIMAL(18, 10)[] AS offered_mw
+FROM holding LEFT JOIN supply USING (operating_day, resource)
+GROUP BY operating_day, level, entity;
+
+CREATE OR REPLACE TEMP VIEW entity_hour AS
 SELECT offered.*, offered_mw > pivotal_above_mw AS is_pivotal
-FROM offered JOIN market USING (operating_day, hour);
+FROM (SELECT * REPLACE (unnest(offered_mw) AS offered_mw), unnest(hours()) AS hour FROM entity_day) AS offered
+JOIN market USING (operating_day, hour);
+
+CREATE OR REPLACE TEMP TABLE pivotal AS
+SELECT operating_day, level, entity, hour FROM entity_hour WHERE is_pivotal;

@@ -5,9 +5,7 @@
 
 CREATE OR REPLACE TEMP TABLE conduct_test AS
 WITH tested AS (
-    SELECT DISTINCT operating_day, resource, hour
-    FROM entity_hour JOIN holding USING (operating_day, level, entity)
-    WHERE is_pivotal
+    SELECT DISTINCT operating_day, resource, hour FROM pivotal JOIN holding USING (operating_day, level, entity)
 ), with_pref AS (
     SELECT
         tested.*, thermal.resource IS NOT NULL AS is_thermal,

@@ -1,5 +1,9 @@
 -- The legal test.
 
+CREATE OR REPLACE VIEW store.entity_hour AS
+SELECT revision_id, level, entity, hour, mw AS offered_mw, list_contains(pivotal_hours, hour) AS is_pivotal
+FROM (SELECT *, unnest(range(1, 25)::INTEGER[]) AS hour, unnest(offered_mw) AS mw FROM store.entity_day);
+
 CREATE OR REPLACE VIEW history.ior AS
 SELECT
     operating_day, revision, level, entity, hour, offered_mw,

@@ -55,6 +55,7 @@ def _root(
 
 def main() -> None:
     gc.set_threshold(1_000_000)  # The imports and a replay make many objects and little garbage.
+    sys.setswitchinterval(0.0002)  # DuckDB waits for the interpreter after each small piece of a query.
     atexit.register(gc.freeze)  # Nor need they be searched for cycles on the way out.
     for stream in (sys.stdout, sys.stderr):  # Names have accents, and cron's locale may have none.
         if isinstance(stream, io.TextIOWrapper):

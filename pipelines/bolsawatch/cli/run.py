@@ -1,6 +1,6 @@
 """`run`: the daily test."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +8,10 @@ from bolsawatch.cli.options import Day, Home, Language, Reference, Sources, To, 
 from bolsawatch.cli.printing import progress_bar
 from bolsawatch.cli.voice import Verbose, speaking
 from bolsawatch.settings import load_settings
+
+if TYPE_CHECKING:
+    from bolsawatch.cli.run_text import Line
+    from bolsawatch.surveillance.pipeline import Outcome
 
 app = typer.Typer()
 
@@ -36,8 +40,15 @@ def run(
     settings = load_settings(home, source=source, reference=reference, language=language)
     asked = chosen_days(day, to)
     with speaking(settings.home, "run", asked[-1], is_unattended=revisit and not verbose) as voice:
-        with progress_bar(is_wanted=revisit or len(asked) > _DAYS_WITHOUT_A_BAR) as progress:
-            tested = cron.run(settings, asked, revisit=revisit, progress=progress)
-        from bolsawatch.cli import run_text
+        found: list[Line] = []
 
-        run_text.tell(settings, asked, tested, voice)
+        def read_findings(outcome: "Outcome") -> None:
+            from bolsawatch.cli.run_text import findings
+
+            found.extend(findings(settings.home, asked, outcome, voice))
+
+        with progress_bar(is_wanted=revisit or len(asked) > _DAYS_WITHOUT_A_BAR) as progress:
+            tested = cron.run(settings, asked, revisit=revisit, progress=progress, meanwhile=read_findings)
+        from bolsawatch.cli.run_text import tell
+
+        tell(settings, asked, tested, found, voice)

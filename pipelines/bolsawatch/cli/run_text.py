@@ -1,7 +1,7 @@
 """What `run` prints, and its exit status."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -27,15 +27,28 @@ _DAYS_LISTED = 31
 _NOTICES_LISTED = 12
 _SAID_WITH_ITS_PATH = ("unread_file", "unread_column")  # The outcome's warnings have these.
 
+Line = tuple[Callable[[str], None], str]  # How to show it, and its text.
 
-def tell(settings: Settings, asked: Sequence[date], tested: Tested, voice: Voice) -> None:
-    """A quiet voice speaks only of revised days, and of no problem while a late file may yet cure it."""
+
+def findings(home: Path, asked: Sequence[date], outcome: Outcome, voice: Voice) -> list[Line]:
+    """A quiet voice speaks only of revised days."""
+    shown = _shown(asked, outcome, voice)
+    if not shown:
+        return []
+    with publish.read(home) as connection:
+        texts = (_day_by_day if len(shown) <= _DAYS_LISTED else _tally)(connection, shown, outcome)
+        return [
+            *((say, text) for text in texts),
+            *_gaps(connection, sorted(shown), _note if voice.is_quiet else warn),
+        ]
+
+
+def tell(settings: Settings, asked: Sequence[date], tested: Tested, found: list[Line], voice: Voice) -> None:
+    """A quiet voice speaks of no problem while a late file may yet cure it."""
     outcome = tested.outcome
-    shown = set(outcome.revised) | (set() if voice.is_quiet else set(asked) & set(outcome.tested))
-    if shown:
-        with publish.read(settings.home) as connection:
-            (_print_findings if len(shown) <= _DAYS_LISTED else _print_tally)(connection, shown, outcome)
-            _print_gaps(connection, sorted(shown), _note if voice.is_quiet else warn)
+    for show, text in found:
+        show(text)
+    if shown := _shown(asked, outcome, voice):
         _print_pages(settings.home, [path for day, path in tested.pages.items() if day in shown])
     error = _error(outcome, asked)
     others = [stop for stop in outcome.stops if stop.day not in asked]
@@ -56,19 +69,23 @@ def tell(settings: Settings, asked: Sequence[date], tested: Tested, voice: Voice
         raise error
 
 
+def _shown(asked: Sequence[date], outcome: Outcome, voice: Voice) -> set[date]:
+    return set(outcome.revised) | (set() if voice.is_quiet else set(asked) & set(outcome.tested))
+
+
 def _note(text: str) -> None:
     say(f"note: {text}")
 
 
-def _print_findings(connection: Connection, days: Collection[date], outcome: Outcome) -> None:
+def _day_by_day(connection: Connection, days: Collection[date], outcome: Outcome) -> Iterator[str]:
     revised = set(outcome.revised)
     for finding in standing.findings(connection, days, "en"):
         state = "" if finding.day in revised else ", unchanged"
         text = "\n  Whole market: ".join(finding.sentences)
-        say(f"{finding.day} (revision {finding.market['revision']}{state}): {text}")
+        yield f"{finding.day} (revision {finding.market['revision']}{state}): {text}"
 
 
-def _print_tally(connection: Connection, days: Collection[date], outcome: Outcome) -> None:
+def _tally(connection: Connection, days: Collection[date], outcome: Outcome) -> Iterator[str]:
     """It leaves the IORs unread, which take seconds for years of days."""
     where, span = "WHERE operating_day BETWEEN ? AND ?", [min(days), max(days)]
     counts: dict[str, Counter[str]] = defaultdict(Counter)
@@ -79,14 +96,14 @@ def _print_tally(connection: Connection, days: Collection[date], outcome: Outcom
     tally = {
         scope: ", ".join(f"{name} {n}" for name, n in one.most_common()) for scope, one in counts.items()
     }
-    say(f"Tested {len(outcome.tested)} days, {len(outcome.revised)} with a new revision.")
+    yield f"Tested {len(outcome.tested)} days, {len(outcome.revised)} with a new revision."
     if "watched" in tally:
         companies = value(connection, f"SELECT list_sort(list(DISTINCT entity)) FROM watched {where}", span)
-        say(f"{', '.join(companies)}, days by finding: {tally['watched']}.")
-    say(f"Days by finding: {tally['market']}.")
+        yield f"{', '.join(companies)}, days by finding: {tally['watched']}."
+    yield f"Days by finding: {tally['market']}."
 
 
-def _print_gaps(connection: Connection, days: Sequence[date], report: Callable[[str], None]) -> None:
+def _gaps(connection: Connection, days: Sequence[date], report: Callable[[str], None]) -> Iterator[Line]:
     """The notices, then once each what was not checked and what can never be."""
     span, shown = [days[0], days[-1]], set(days)
     days_by_notice, limits = defaultdict(list), set()
@@ -96,14 +113,14 @@ def _print_gaps(connection: Connection, days: Sequence[date], report: Callable[[
         elif gap["operating_day"] in shown and gap["code"] not in _SAID_WITH_ITS_PATH:
             days_by_notice[notice_text(gap, "en")].append(gap["operating_day"])
     for text, noticed in list(days_by_notice.items())[:_NOTICES_LISTED]:
-        report(f"{span_text(noticed)}: {text}")
+        yield report, f"{span_text(noticed)}: {text}"
     if len(days_by_notice) > _NOTICES_LISTED:
-        report(f'{len(days_by_notice) - _NOTICES_LISTED} more: see bolsawatch sql "FROM notice"')
+        yield report, f'{len(days_by_notice) - _NOTICES_LISTED} more: see bolsawatch sql "FROM notice"'
     query = "SELECT list(DISTINCT operating_day) FROM control WHERE operating_day BETWEEN ? AND ?"
     if unchecked := sorted(shown - set(value(connection, query, span) or ())):
-        _note(f"{span_text(unchecked)}: {phrase('codes.scope.no_control', 'en')}")
+        yield _note, f"{span_text(unchecked)}: {phrase('codes.scope.no_control', 'en')}"
     if limits:
-        _note(own.limits_text(",".join(limits), "en"))
+        yield _note, own.limits_text(",".join(limits), "en")
 
 
 def _print_pages(home: Path, paths: Sequence[Path]) -> None:

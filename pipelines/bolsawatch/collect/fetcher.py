@@ -48,6 +48,7 @@ class Fetcher:
         self._lines: dict[str, Line] = {}
         self._tried: set[tuple[Line, Slot]] = set()  # In vain.
         self._turn: ExitStack | None = None
+        self._pile = archive.Pile(settings.home)
 
     def begin(self, days: Collection[date]) -> None:
         """Start on some operating days. Call it before a transaction, never inside one.
@@ -187,6 +188,7 @@ class Fetcher:
     def _post(self, fetches: list[Fetch]) -> bool:
         batch = sorted(fetches, key=lambda fetch: fetch.slot)
         fetches.clear()
+        self._pile.write()
         inbox.post(self.settings.home, batch)
         return bool(batch)
 
@@ -237,7 +239,7 @@ class Fetcher:
             yield Fetch(
                 slot=slot,
                 name=name,
-                sha256=archive.put(self.settings.home, data, sync=False),
+                sha256=self._pile.add(data),
                 size_bytes=len(data),
                 source=source.name,
                 origin=source.origin(f"{listed.folder}/{name}"),

@@ -19,7 +19,7 @@ _LAST = """
 _LAST_FETCHES = f"""
     WITH partly_priced AS (
         SELECT operating_day
-        FROM (SELECT operating_day, max(revision_id) AS revision_id FROM store.revision GROUP BY operating_day)
+        FROM (SELECT operating_day, max(revision_id) AS revision_id FROM store.revision GROUP BY ALL)
         JOIN store.notice USING (revision_id)
         WHERE code = 'missing_offer_price' AND $kind = 'ofei'
     )

@@ -1,6 +1,6 @@
 """Lists and reads files on disk and in zips. Paths are strings: a replay lists tens of thousands of files."""
 
-# ruff: noqa: PTH116, PTH123
+# ruff: noqa: PTH116
 
 import os
 import re
@@ -120,10 +120,13 @@ def _read_file(path: str) -> bytes:
     if not stat.S_ISREG(before.st_mode):  # Reading a pipe would wait for ever.
         raise InputError(f"{path} is not a regular file. Move it out of the folder.")
     check_size(before.st_size, MAX_FILE_BYTES, path)
-    with open(path, "rb", buffering=0) as file:
-        data = file.read(before.st_size + 1)
-        while len(data) < before.st_size and (more := file.read(before.st_size)):
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        data = os.read(descriptor, before.st_size + 1)
+        while len(data) < before.st_size and (more := os.read(descriptor, before.st_size)):
             data += more
+    finally:
+        os.close(descriptor)
     if len(data) != before.st_size or _stamp(os.stat(path)) != _stamp(before):
         raise UnavailableError(f"{path} is still being written. Try again later.")
     return data

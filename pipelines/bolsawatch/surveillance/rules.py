@@ -16,7 +16,12 @@ CRO1_DUE_ON_DAY = 10  # From this day of a month, sql/rules/32_cro1.sql takes a 
 
 _READINGS = 2  # Raise it when the same inputs come to give another result. See sql/inputs/10_setup.sql.
 _FOLDERS = ("inputs", "rules", "own_figures", "checks", "revisions")
+_DOMINANCE = ("formulas", "plants", "resources", "control", "dominance")
 _UP_TO_FUEL_COSTS = ("plants", "cost_history", "fuel_costs")
+_DAYS_AS_TESTED = """(
+    SELECT (getvariable('parameters'), getvariable('reference_file_ids'),
+        list((operating_day, ofei_file_id, pronsin_file_id) ORDER BY operating_day))::VARCHAR
+    FROM day)"""
 
 
 class Basis(NamedTuple):
@@ -53,6 +58,13 @@ def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     if value(connection, "SELECT getvariable('begun')") != _inputs(connection, days, basis):
         _begin(connection, days, basis)
     _test(connection)
+
+
+def test_dominance(connection: Connection, days: Sequence[date], basis: Basis) -> None:
+    """Do early the steps that need no settlement file. `apply` keeps them if the days' files are the same."""
+    prepare(connection, days, basis)
+    run_steps(connection, *steps("setup", "dominance"))
+    connection.execute(f"SET VARIABLE dominance_of = {_DAYS_AS_TESTED}")
 
 
 def apply_as_stored(connection: Connection, run_ids: Mapping[date, int], parameters: str) -> None:
@@ -129,7 +141,7 @@ def store(connection: Connection, run_id: int) -> list[date]:
 
 def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Set the variables that the steps read."""
-    connection.execute("RESET VARIABLE begun")
+    connection.execute("RESET VARIABLE begun; RESET VARIABLE dominance_of")
     connection.execute("SET VARIABLE days = ?::DATE[]", [list(days)])
     connection.execute("SET VARIABLE parameters = ?", [basis.parameters])
     connection.execute("SET VARIABLE reference_file_ids = ?::INTEGER[]", [basis.reference_file_ids])
@@ -137,8 +149,12 @@ def prepare(connection: Connection, days: Sequence[date], basis: Basis) -> None:
 
 def _begin(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """The steps that tell what else to fetch. The test goes on from them, unless something has come since."""
+    tested = value(connection, "SELECT getvariable('dominance_of')")
     prepare(connection, days, basis)
-    run_steps(connection, *steps("setup", "days"), *_UP_TO_FUEL_COSTS)
+    run_steps(connection, *steps("setup", "days"))
+    if tested and tested == value(connection, f"SELECT {_DAYS_AS_TESTED}"):
+        connection.execute("SET VARIABLE dominance_of = ?", [tested])
+    run_steps(connection, *_left(connection, _UP_TO_FUEL_COSTS))
     connection.execute("SET VARIABLE begun = ?", [_inputs(connection, days, basis)])
 
 
@@ -147,8 +163,17 @@ def _inputs(connection: Connection, days: Sequence[date], basis: Basis) -> str:
 
 
 def _test(connection: Connection) -> None:
-    connection.execute("RESET VARIABLE begun")  # The later steps add to the tables of the first.
-    run_steps(connection, *(step for step in steps("formulas", "evidence") if step not in _UP_TO_FUEL_COSTS))
+    left = _left(
+        connection, [step for step in steps("formulas", "evidence") if step not in _UP_TO_FUEL_COSTS]
+    )
+    # The later steps add to the tables of the first.
+    connection.execute("RESET VARIABLE begun; RESET VARIABLE dominance_of")
+    run_steps(connection, *left)
+
+
+def _left(connection: Connection, names: Sequence[str]) -> list[str]:
+    done = _DOMINANCE if value(connection, "SELECT getvariable('dominance_of')") else ()
+    return [name for name in names if name not in done]
 
 
 def _provide_holidays(connection: Connection) -> None:

@@ -55,7 +55,8 @@ def _differences(warehouse: Connection, again: Connection, ids: list[int]) -> di
 
 
 def _result_tables(connection: Connection) -> list[str]:
-    """Every table that a revision fills."""
+    """Every table that a revision fills. The view `entity_hour` stands for the table that it unfolds."""
     query = """SELECT list(table_name ORDER BY table_name) FROM duckdb_columns()
-               WHERE schema_name = 'store' AND column_name = 'revision_id' AND table_name <> 'revision'"""
+               WHERE schema_name = 'store' AND column_name = 'revision_id'
+                   AND table_name NOT IN ('revision', 'entity_day')"""
     return list(value(connection, query))

@@ -4,7 +4,8 @@ With `revisit` they follow the DAG's plan. A command does not sleep through a wa
 has, holds back the day's mail, and leaves the rest to the next time that cron starts it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -32,8 +33,18 @@ class Tested(NamedTuple):
     earlier_stops: list[Stop]  # As they stood before the run.
 
 
-def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: Progress = silent) -> Tested:
-    """Fetch, test and report these days and, with `revisit`, every other that is due."""
+def run(
+    settings: Settings,
+    asked: Sequence[date],
+    *,
+    revisit: bool,
+    progress: Progress = silent,
+    meanwhile: Callable[[pipeline.Outcome], object] = lambda _: None,
+) -> Tested:
+    """Fetch, test and report these days and, with `revisit`, every other that is due.
+
+    `meanwhile` is called in a thread while the reports are written.
+    """
     earlier_stops = stops.current(settings.home)
     if revisit and settings.all_sources():  # With none the home may be mistyped, and must get no notes.
         outcome = _run_with_due_days(settings, asked, progress)
@@ -45,9 +56,12 @@ def run(settings: Settings, asked: Sequence[date], *, revisit: bool, progress: P
     for kind in KINDS:
         notes.note_faults(settings.home, day, kind, notes.source_faults(settings, kind, outcome.failed))
     awaited = waiting.awaited(settings, day) if revisit else []
-    if day in outcome.tested:
-        outcome = outcome._replace(warnings=[*outcome.warnings, *reporting.look_ahead(settings, day)])
-    written = reporting.write_reports(settings, plan.days_to_report(settings, outcome, asked), progress)
+    with ThreadPoolExecutor(1) as pool:
+        aside = pool.submit(meanwhile, outcome)
+        if day in outcome.tested:
+            outcome = outcome._replace(warnings=[*outcome.warnings, *reporting.look_ahead(settings, day)])
+        written = reporting.write_reports(settings, plan.days_to_report(settings, outcome, asked), progress)
+        aside.result()
     return Tested(outcome, written, awaited, earlier_stops)
 
 

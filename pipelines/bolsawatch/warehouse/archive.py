@@ -9,6 +9,7 @@ from pathlib import Path
 from bolsawatch import durable
 from bolsawatch.errors import InputError
 
+_BYTES_IN_A_PILE = 2**20
 _FLUSH_SINGLY_UP_TO = 200  # Past this, one sync of the disk is quicker than one for each file.
 
 
@@ -19,10 +20,36 @@ def path_of(home: Path, sha256: str) -> Path:
 def put(home: Path, data: bytes, *, sync: bool = True) -> str:
     """Keep the bytes and return their hash. Without `sync`, call `flush` before relying on them."""
     sha256 = hashlib.sha256(data).hexdigest()
-    path = _place(home, sha256)
+    _keep(_place(home, sha256), data, sync=sync)
+    return sha256
+
+
+class Pile:
+    """Contents to be kept. Thousands are written sooner in a row than each between other work."""
+
+    def __init__(self, home: Path) -> None:
+        self._home = home
+        self._contents: dict[str, bytes] = {}
+        self._size = 0
+
+    def add(self, data: bytes) -> str:
+        """Returns the hash. Call `write` and then `flush` before relying on it."""
+        sha256 = hashlib.sha256(data).hexdigest()
+        self._contents[sha256] = data
+        self._size += len(data)
+        if self._size > _BYTES_IN_A_PILE:
+            self.write()
+        return sha256
+
+    def write(self) -> None:
+        for sha256, data in self._contents.items():
+            _keep(_place(self._home, sha256), data, sync=False)
+        self._contents, self._size = {}, 0
+
+
+def _keep(path: str, data: bytes, *, sync: bool) -> None:
     if _read(path) != data:
         durable.write_file(path, data, sync=sync)
-    return sha256
 
 
 def flush(home: Path, hashes: Collection[str]) -> None:

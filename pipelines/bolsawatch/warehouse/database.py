@@ -61,14 +61,21 @@ def _attach(connection: Connection, path: Path, options: str) -> None:
 
 
 @contextmanager
-def meanwhile(connection: Connection, work: Callable[[Connection], object]) -> Iterator[None]:
-    """Do some work on a second connection to the same file, which sees what is committed.
+def second_connection(connection: Connection) -> Iterator[Connection]:
+    """Another to the same file. It sees what is committed, and none of the temporary tables."""
+    with connection.cursor() as second:
+        second.execute("USE warehouse")
+        yield second
+
+
+@contextmanager
+def meanwhile(work: Callable[[Connection], object], connection: Connection) -> Iterator[None]:
+    """Do some work in a thread, on a connection that the caller leaves alone until then.
 
     Small tables give DuckDB nothing to share out, so one connection alone leaves a core idle.
     """
-    with connection.cursor() as second, ThreadPoolExecutor(1) as pool:
-        second.execute("USE warehouse")
-        result = pool.submit(work, second)
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(work, connection)
         yield
         result.result()
 
@@ -116,22 +123,25 @@ def frame(connection: Connection, query: str, parameters: Parameters = ()) -> "p
 
 def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequence[Row]") -> None:
     """Insert rows, matching columns by name."""
-    import polars as pl
-
     if len(new_rows) == 0:
         return
-    if not isinstance(new_rows, pl.DataFrame):
-        columns = [
-            pl.Series(name, _exact([row[name] for row in new_rows]), strict=False) for name in new_rows[0]
-        ]
-        # DuckDB cannot take Polars' Null type, which a column without any value gets.
-        new_rows = pl.DataFrame([column for column in columns if column.dtype != pl.Null])
+    if isinstance(new_rows, Sequence):
+        append_columns(connection, table, {name: [row[name] for row in new_rows] for name in new_rows[0]})
+        return
     connection.register("new_rows", _ArrowStream(new_rows))
     connection.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
     connection.unregister("new_rows")
 
 
-def _exact(cells: list[object]) -> list[object]:
+def append_columns(connection: Connection, table: str, columns: Mapping[str, Sequence[object]]) -> None:
+    import polars as pl
+
+    series = [pl.Series(name, _exact(cells), strict=False) for name, cells in columns.items()]
+    # DuckDB cannot take Polars' Null type, which a column without any value gets.
+    append(connection, table, pl.DataFrame([one for one in series if one.dtype != pl.Null]))
+
+
+def _exact(cells: Sequence[object]) -> Sequence[object]:
     """A Decimal travels as text, which DuckDB casts exactly whatever a column's mix of scales."""
     if Decimal not in set(map(type, cells)):
         return cells

@@ -8,8 +8,9 @@ import json
 import uuid
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
+from operator import itemgetter
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bolsawatch import clock, durable
 from bolsawatch.errors import InputError
@@ -32,14 +33,16 @@ class Fetch(NamedTuple):
     problem: str | None  # Set where the file was refused before being read.
 
 
+_FIELDS = itemgetter(*Fetch._fields)
+
+
 def post(home: Path, fetches: Sequence[Fetch]) -> None:
     """Leave one batch, all of one kind."""
     if not fetches:
         return
     archive.flush(home, [fetch.sha256 for fetch in fetches])
-    records = [fetch._asdict() | {"slot": fetch.slot._asdict()} for fetch in fetches]
     batch = f"{clock.now():%Y%m%dT%H%M%S%f}-{uuid.uuid4().hex[:8]}-{fetches[0].slot.kind}"
-    durable.write_file(_folder(home) / f"{batch}.json", json.dumps(records, default=str).encode())
+    durable.write_file(_folder(home) / f"{batch}.json", json.dumps([*map(_record, fetches)]).encode())
 
 
 def waiting(home: Path, kind: str = "*") -> list[str]:
@@ -63,10 +66,20 @@ def read(home: Path, batch: str) -> list[Fetch]:
         return []
     except ValueError:
         raise InputError(f"{path} is damaged. Delete it, and its files will be fetched again.") from None
-    for record in records:
-        record["slot"] = Slot(**record["slot"] | {"day": date.fromisoformat(record["slot"]["day"])})
-        record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
-    return [Fetch(**record) for record in records]
+    return [_fetch(record) for record in records]
+
+
+def _record(fetch: Fetch) -> dict[str, Any]:
+    kind, day, version, agent = fetch.slot
+    slot = {"kind": kind, "day": day.isoformat(), "version": version, "agent": agent}
+    return dict(zip(Fetch._fields, fetch, strict=True), slot=slot, fetched_at=fetch.fetched_at.isoformat(" "))
+
+
+def _fetch(record: dict[str, Any]) -> Fetch:
+    slot = record["slot"]
+    record["slot"] = Slot(slot["kind"], date.fromisoformat(slot["day"]), slot["version"], slot["agent"])
+    record["fetched_at"] = datetime.fromisoformat(record["fetched_at"])
+    return Fetch._make(_FIELDS(record))
 
 
 def unloaded(connection: "Connection", names: Collection[str]) -> list[str]:

@@ -3,83 +3,93 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from operator import itemgetter
 from pathlib import Path
 
 from bolsawatch.progress import Progress, silent
 from bolsawatch.warehouse import archive, inbox
-from bolsawatch.warehouse.database import Connection, Row, append, free_memory, next_id, rows
+from bolsawatch.warehouse.database import Connection, Row, append, append_columns, free_memory, next_id
+from bolsawatch.warehouse.inbox import Fetch
 
 # These bound memory in a replay of years.
 _BYTES_READ_AT_ONCE = 9 * 2**20
 _LEAST_BYTES_A_FILE = 8 * 2**10  # Opening one takes as long as reading this much.
 _READERS_AT_ONCE = 2
 _GROUPS_IN_MEMORY = 20
-_IDENTITY = ("kind", "day", "version", "agent", "sha256")
-_identity = itemgetter(*_IDENTITY)
+
+_Content = tuple[tuple[object, ...], str, str | None]  # A slot, a hash and why it was refused.
 
 
 def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
     """Take in the waiting fetches. Returns their batches, to be cleared once this is published."""
     waiting = inbox.waiting(home)
-    fetches = [
-        fetch._asdict() | fetch.slot._asdict() | {"batch": batch}
-        for batch in inbox.unloaded(connection, waiting)
-        for fetch in inbox.read(home, batch)
-    ]
-    if fetches:
-        _record(connection, home, fetches, progress)
+    batches = {name: inbox.read(home, name) for name in inbox.unloaded(connection, waiting)}
+    if fetches := [fetch for batch in batches.values() for fetch in batch]:
+        file_ids = _load_files(connection, home, fetches, progress)
+        first_id = next_id(connection, "file_fetch", "fetch_id")
+        columns = {
+            "fetch_id": [*range(first_id, first_id + len(fetches))],
+            "file_id": file_ids,
+            "batch": [name for name, batch in batches.items() for _ in batch],
+            "source": [fetch.source for fetch in fetches],
+            "stamp": [fetch.stamp for fetch in fetches],
+            "fetched_at": [fetch.fetched_at for fetch in fetches],
+        }
+        append_columns(connection, "store.file_fetch", columns)
     return waiting
 
 
-def _record(connection: Connection, home: Path, fetches: list[Row], progress: Progress) -> None:
-    known = rows(
-        connection,
-        f"SELECT file_id, problem, {', '.join(_IDENTITY)} FROM store.file WHERE day BETWEEN ? AND ?",
-        [min(fetch["day"] for fetch in fetches), max(fetch["day"] for fetch in fetches)],
+def _load_files(connection: Connection, home: Path, fetches: list[Fetch], progress: Progress) -> list[int]:
+    """Returns each fetch's file id. A content that was refused is read again, in case it is accepted now."""
+    days = [fetch.slot.day for fetch in fetches]
+    known = connection.execute(
+        """SELECT file_id, kind, day, version, agent, sha256, problem FROM store.file
+           WHERE day BETWEEN ? AND ?""",
+        [min(days), max(days)],
     )
-    file_ids = {(*_identity(file), file["problem"]): file["file_id"] for file in known}
-
-    # A content that was refused is read again, in case this release accepts it.
-    unseen: dict[tuple[object, ...], Row] = {}
+    file_ids: dict[_Content, int] = {(row[1:5], row[5], row[6]): row[0] for row in known.fetchall()}
+    contents = [(fetch.slot, fetch.sha256, fetch.problem) for fetch in fetches]
+    unseen: dict[_Content, Row] = {}
     first_id = next_id(connection, "file", "file_id")
-    for fetch in fetches:
-        key = (*_identity(fetch), fetch["problem"])
-        if key not in file_ids and key not in unseen:
-            unseen[key] = {
-                "file_id": first_id + len(unseen),
-                "first_seen_at": fetch["fetched_at"],
-                **{
-                    column: fetch[column]
-                    for column in (*_IDENTITY, "name", "size_bytes", "origin", "problem")
-                },
-            }
+    for content, fetch in zip(contents, fetches, strict=True):
+        if content not in file_ids and content not in unseen:
+            unseen[content] = _file_row(first_id + len(unseen), fetch)
     problems = load_xm_files(connection, home, [f for f in unseen.values() if not f["problem"]], progress)
     new_files = []
-    for key, file in unseen.items():
-        file["problem"] = file["problem"] or problems.get(file["file_id"])
-        file_ids[key] = file_ids.setdefault((*_identity(file), file["problem"]), file["file_id"])
-        if file_ids[key] == file["file_id"]:
+    for (slot, sha256, problem), file in unseen.items():
+        file["problem"] = problem or problems.get(file["file_id"])
+        file_id = file_ids.setdefault((slot, sha256, file["problem"]), file["file_id"])
+        file_ids[slot, sha256, problem] = file_id
+        if file_id == file["file_id"]:
             new_files.append(file)
     append(connection, "store.file", new_files)
+    return [file_ids[content] for content in contents]
 
-    first_id = next_id(connection, "file_fetch", "fetch_id")
-    append(
-        connection,
-        "store.file_fetch",
-        [
-            {"fetch_id": first_id + n, "file_id": file_ids[*_identity(fetch), fetch["problem"]]}
-            | {column: fetch[column] for column in ("batch", "source", "stamp", "fetched_at")}
-            for n, fetch in enumerate(fetches)
-        ],
-    )
+
+def _file_row(file_id: int, fetch: Fetch) -> Row:
+    kind, day, version, agent = fetch.slot
+    return {
+        "file_id": file_id,
+        "kind": kind,
+        "day": day,
+        "version": version,
+        "agent": agent,
+        "name": fetch.name,
+        "sha256": fetch.sha256,
+        "size_bytes": fetch.size_bytes,
+        "origin": fetch.origin,
+        "first_seen_at": fetch.fetched_at,
+        "problem": fetch.problem,
+    }
 
 
 def load_xm_files(
     connection: Connection, home: Path, files: Sequence[Row], progress: Progress = silent
 ) -> dict[int, str]:
     """Read these rows of store.file from the archive into their tables. Returns each refusal by file id."""
-    from bolsawatch.formats.xm.lines import Parsed, RawFile  # A replay starts to fetch before Polars is loaded.
+    from bolsawatch.formats.xm.lines import (
+        Parsed,
+        RawFile,
+    )  # A replay starts to fetch before Polars is loaded.
     from bolsawatch.formats.xm.readers import READERS
 
     def parse(group: list[Row]) -> Parsed:

@@ -20,6 +20,7 @@ from bolsawatch.warehouse.database import (
     connect_read_only,
     free_memory,
     meanwhile,
+    second_connection,
     try_checkpoint,
 )
 from bolsawatch.warehouse.lock import locked
@@ -60,20 +61,33 @@ class Writing(NamedTuple):
     connection: Connection
     draft: journal.Draft
 
+    def add_beside(self, add: _Step, work: _Step) -> None:
+        """Add rows on a second connection, while the first does `work`, which must add none."""
+        _begin_anew(self.connection)
+        with second_connection(self.connection) as second, meanwhile(work, self.connection):
+            second.execute("BEGIN")
+            add(second)
+            commit(second)
+        _begin_anew(self.connection)
+
     @contextmanager
     def writing_ahead(self) -> Iterator[None]:
-        """Write out the rows so far, while the caller adds none. This publishes nothing."""
+        """Write out the rows so far, while the caller goes on. This publishes nothing."""
 
         def write(second: Connection) -> None:
             self.draft.write_ahead(second)
             _write_out(second)
 
-        commit(self.connection)
-        self.connection.execute("SET threads = 1; BEGIN")  # More on each would only get in each other's way.
-        with meanwhile(self.connection, write):
+        _begin_anew(self.connection)
+        with second_connection(self.connection) as second, meanwhile(write, second):
             yield
-        commit(self.connection)
-        self.connection.execute("RESET threads; BEGIN")
+        _begin_anew(self.connection)
+
+
+def _begin_anew(connection: Connection) -> None:
+    """So that this connection and a second see each other's rows."""
+    commit(connection)
+    connection.execute("BEGIN")
 
 
 @contextmanager
@@ -82,20 +96,17 @@ def transaction(home: Path) -> Iterator[Connection]:
 
     Never update or delete there: the journal, and so `rebuild`, sees only added rows.
     """
-    with long_transaction(home) as writing:
+    with locked(home, "writing"), _working_copy(home) as writing:
         yield writing.connection
 
 
 @contextmanager
-def long_transaction(home: Path, first: _Step = _nothing) -> Iterator[Writing]:
+def long_transaction(home: Path, first: _Step | None = None) -> Iterator[Writing]:
     """The same, for work that can leave a core free.
 
     The `first` step is done while a new or upgraded warehouse gets its views, so it must read none.
     """
-    with (
-        locked(home, "writing"),
-        _working_copy(home, first, from_scratch=not (home / WAREHOUSE).exists()) as writing,
-    ):
+    with locked(home, "writing"), _working_copy(home, first or _nothing) as writing:
         yield writing
 
 
@@ -139,15 +150,16 @@ def rebuild(home: Path) -> Path | None:
                         f"{path} holds more than the journal in {home / 'archive'}, so a rebuild would "
                         "lose results. Restore the archive from a backup first."
                     )
-        with _working_copy(home, _nothing, from_scratch=True):
+        with _working_copy(home, from_scratch=True):
             if had_warehouse:
                 durable.publish(Path(shutil.copyfile(path, home / _WORK / former.name)), former)
     return former if had_warehouse else None
 
 
 @contextmanager
-def _working_copy(home: Path, first: _Step, *, from_scratch: bool) -> Iterator[Writing]:
+def _working_copy(home: Path, first: _Step | None = None, *, from_scratch: bool = False) -> Iterator[Writing]:
     path, work = home / WAREHOUSE, home / _WORK
+    from_scratch = from_scratch or not path.exists()
     shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
     work.mkdir()
     copy, entry = work / WAREHOUSE, work / "entry"
@@ -167,10 +179,11 @@ def _working_copy(home: Path, first: _Step, *, from_scratch: bool) -> Iterator[W
             if schema.state(connection) != before:
                 free_memory(connection)  # The rows so far get their lasting ids.
             draft = journal.Draft(connection, entry)
-            with meanwhile(connection, schema.make_views):
-                first(connection)
-            commit(connection)
-            connection.execute("BEGIN")
+            if first:  # More threads on each connection would only get in each other's way.
+                connection.execute("SET threads = 1")
+            with second_connection(connection) as second, meanwhile(schema.make_views, second):
+                (first or _nothing)(connection)
+            _begin_anew(connection)
             yield Writing(connection, draft)
             commit(connection)
             after = schema.state(connection)
@@ -178,7 +191,7 @@ def _working_copy(home: Path, first: _Step, *, from_scratch: bool) -> Iterator[W
                 connection.execute("UPDATE meta.state SET journal_position = journal_position + 1")
             elif after == before and not from_scratch:
                 return
-            with meanwhile(connection, _write_out):
+            with second_connection(connection) as second, meanwhile(_write_out, second):
                 if grown:
                     draft.finish(connection, grown)
             connection.execute("CHECKPOINT")

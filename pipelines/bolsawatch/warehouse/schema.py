@@ -75,7 +75,7 @@ def is_current(found: State) -> bool:
 
 
 def upgrade(connection: Connection) -> None:
-    """Bring the tables up to this release. `make_views` and `finish_upgrade` must follow before publishing."""
+    """Bring the tables up to this release. `make_views` and `finish_upgrade` must follow."""
     if not is_current(state(connection)):
         migrate(connection, latest_version())
         connection.execute("UPDATE meta.state SET views_hash = ''")
