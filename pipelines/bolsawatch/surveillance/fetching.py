@@ -93,7 +93,7 @@ def fetching_all(
                 progress("Fetching", kinds.index(kind), len(kinds))
                 if not has_fetched_next():
                     fetcher.fetch(*_order(connection, home, kind, days))
-                load_inbox(connection, home, progress)
+                load_inbox(connection, home, progress, kind)
                 progress("Fetching", kinds.index(kind) + 1, len(kinds))
 
         yield Loads(partial(load_each, ESSENTIAL_KINDS), partial(load_each, rest))

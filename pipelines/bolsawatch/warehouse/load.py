@@ -19,9 +19,9 @@ _GROUPS_IN_MEMORY = 20
 _Content = tuple[tuple[object, ...], str, str | None]  # A slot, a hash and why it was refused.
 
 
-def load_inbox(connection: Connection, home: Path, progress: Progress = silent) -> list[str]:
+def load_inbox(connection: Connection, home: Path, progress: Progress = silent, kind: str = "*") -> list[str]:
     """Take in the waiting fetches. Returns their batches, to be cleared once this is published."""
-    waiting = inbox.waiting(home)
+    waiting = inbox.waiting(home, kind)
     batches = {name: inbox.read(home, name) for name in inbox.unloaded(connection, waiting)}
     if fetches := [fetch for batch in batches.values() for fetch in batch]:
         file_ids = _load_files(connection, home, fetches, progress)
