@@ -1,4 +1,4 @@
-"""The first release, taken from git, for tests of what must keep working with it."""
+"""Earlier releases, taken from git, for tests of what must keep working with them."""
 
 import io
 import os
@@ -10,17 +10,18 @@ import pytest
 
 from tests.support import ROOT
 
-COMMIT = "aeb2fb9"
+COMMITS = {1: "aeb2fb9", 2: "9da9ef9"}  # By schema version.
 
 
-def unpack(folder, *paths):
+def unpack(folder, *paths, schema=1):
     """Write the release's tree, or only these paths of it, into the folder. Skips without git's history."""
+    commit = COMMITS[schema]
     try:
         archive = subprocess.run(
-            ["git", "archive", COMMIT, *paths], cwd=ROOT, capture_output=True, check=True
+            ["git", "archive", commit, *paths], cwd=ROOT, capture_output=True, check=True
         )
     except (FileNotFoundError, subprocess.CalledProcessError):
-        pytest.skip(f"needs a git checkout that has the commit {COMMIT}")
+        pytest.skip(f"needs a git checkout that has the commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(folder, filter="data")
     return folder

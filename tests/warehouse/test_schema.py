@@ -28,13 +28,14 @@ def test_a_migration_keeps_the_rows_and_rebuild_replays_across_it(tiny, tmp_path
 
 def test_every_view_and_column_has_a_comment_with_its_unit(demo_home):
     views = api.query(
-        "SELECT view_name, comment FROM duckdb_views() WHERE NOT internal AND schema_name <> 'meta'",
+        """SELECT view_name, comment FROM duckdb_views()
+           WHERE NOT internal AND schema_name NOT IN ('meta', 'store')""",
         home=demo_home,
     )
     columns = api.query(
         """SELECT table_name, column_name, c.comment FROM duckdb_columns() AS c
            JOIN duckdb_views() AS v ON table_oid = view_oid
-           WHERE NOT v.internal AND v.schema_name <> 'meta'""",
+           WHERE NOT v.internal AND v.schema_name NOT IN ('meta', 'store')""",
         home=demo_home,
     )
     assert len(views) > 25

@@ -98,8 +98,12 @@ def run(
     *,
     look_at: Sequence[date] = (),
     more_days: MoreDays | None = None,
+    on_loaded: Callable[[], object] = lambda: None,
 ) -> Outcome:
-    """Fetch, load and evaluate these days, and publish them all at once. `look_at` is only fetched for."""
+    """Fetch, load and evaluate these days, and publish them all at once. `look_at` is only fetched for.
+
+    After `on_loaded`, the work is mostly DuckDB's and leaves the interpreter free.
+    """
     home, fetched = settings.home, sorted({*days, *look_at})
     with (
         closing(Fetcher(settings, progress)) as fetcher,
@@ -118,6 +122,7 @@ def run(
                 with writing.writing_ahead() if _is_one_long_chunk(days) else nullcontext():
                     batches = _load_history(connection, fetcher, days, basis, progress)
                     refused = stops.refused_files(connection, home, batches)
+                    on_loaded()
                     outcome = _evaluate(writing, settings, days, basis, progress)
                 lost = journal.first_missing(home, schema.state(connection).journal_position)
                 if not outcome.tested and any(stop.is_refusal for stop in outcome.stops):

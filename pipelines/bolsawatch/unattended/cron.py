@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -46,10 +48,11 @@ def run(
     `meanwhile` is called in a thread while the reports are written.
     """
     earlier_stops = stops.current(settings.home)
-    if revisit and settings.all_sources():  # With none the home may be mistyped, and must get no notes.
-        outcome = _run_with_due_days(settings, asked, progress)
-    else:
-        outcome = pipeline.run(settings, asked, progress)
+    with ThreadPoolExecutor(1) as pool:
+        prepare = partial(pool.submit, import_module, "bolsawatch.unattended.reporting")
+        test = partial(pipeline.run, settings, progress=progress, on_loaded=prepare)
+        # With no source the home may be mistyped, and must get no notes.
+        outcome = _with_due_days(settings, asked, test) if revisit and settings.all_sources() else test(asked)
     from bolsawatch.unattended import reporting  # Not before, so that a replay starts to fetch sooner.
 
     day = asked[-1]
@@ -95,13 +98,15 @@ def _run_for(asked: Sequence[date], *, revisit: bool) -> Run:
     return Run(asked[-1], is_scheduled=revisit, is_routine=revisit, sends_mail=True)
 
 
-def _run_with_due_days(settings: Settings, asked: Sequence[date], progress: Progress) -> pipeline.Outcome:
+def _with_due_days(
+    settings: Settings, asked: Sequence[date], test: Callable[..., pipeline.Outcome]
+) -> pipeline.Outcome:
     this = _run_for(asked, revisit=True)
     revisit = Revisit(settings.home, this.day)
     try:
         due, look_at = plan.take_on(settings, this)
         days = sorted({*asked, *due})
-        outcome = pipeline.run(settings, days, progress, look_at=look_at, more_days=revisit.changed_days)
+        outcome = test(days, look_at=look_at, more_days=revisit.changed_days)
     except TemporaryError:
         raise
     except Exception as error:

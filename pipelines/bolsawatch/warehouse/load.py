@@ -1,6 +1,6 @@
 """From the archive into the warehouse's input tables."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -13,7 +13,6 @@ from bolsawatch.warehouse.inbox import Fetch
 # These bound memory in a replay of years.
 _BYTES_READ_AT_ONCE = 9 * 2**20
 _LEAST_BYTES_A_FILE = 8 * 2**10  # Opening one takes as long as reading this much.
-_READERS_AT_ONCE = 2
 _GROUPS_IN_MEMORY = 20
 
 _Content = tuple[tuple[object, ...], str, str | None]  # A slot, a hash and why it was refused.
@@ -98,12 +97,11 @@ def load_xm_files(
 
     problems: dict[int, str] = {}
     groups = _groups(files)
-    with ThreadPoolExecutor(_READERS_AT_ONCE) as pool:
-        ahead = deque(pool.submit(parse, group) for group in groups[:_READERS_AT_ONCE])
+    with ThreadPoolExecutor(1) as pool:  # It reads the next group while this one is inserted.
+        ahead = [pool.submit(parse, group) for group in groups[:1]]
         for number, group in enumerate(groups):
-            parsed = ahead.popleft().result()
-            if number + _READERS_AT_ONCE < len(groups):
-                ahead.append(pool.submit(parse, groups[number + _READERS_AT_ONCE]))
+            parsed = ahead.pop().result()
+            ahead += [pool.submit(parse, later) for later in groups[number + 1 : number + 2]]
             append(connection, f"store.{group[0]['kind']}", parsed.rows)
             problems |= parsed.problems
             if (number + 1) % _GROUPS_IN_MEMORY == 0:

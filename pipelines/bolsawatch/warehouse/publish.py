@@ -101,12 +101,12 @@ def transaction(home: Path) -> Iterator[Connection]:
 
 
 @contextmanager
-def long_transaction(home: Path, first: _Step | None = None) -> Iterator[Writing]:
+def long_transaction(home: Path, first: _Step = _nothing) -> Iterator[Writing]:
     """The same, for work that can leave a core free.
 
     The `first` step is done while a new or upgraded warehouse gets its views, so it must read none.
     """
-    with locked(home, "writing"), _working_copy(home, first or _nothing) as writing:
+    with locked(home, "writing"), _working_copy(home, first, is_long=True) as writing:
         yield writing
 
 
@@ -157,7 +157,9 @@ def rebuild(home: Path) -> Path | None:
 
 
 @contextmanager
-def _working_copy(home: Path, first: _Step | None = None, *, from_scratch: bool = False) -> Iterator[Writing]:
+def _working_copy(
+    home: Path, first: _Step = _nothing, *, from_scratch: bool = False, is_long: bool = False
+) -> Iterator[Writing]:
     path, work = home / WAREHOUSE, home / _WORK
     from_scratch = from_scratch or not path.exists()
     shutil.rmtree(work, ignore_errors=True)  # What a killed writer left.
@@ -179,10 +181,10 @@ def _working_copy(home: Path, first: _Step | None = None, *, from_scratch: bool 
             if schema.state(connection) != before:
                 free_memory(connection)  # The rows so far get their lasting ids.
             draft = journal.Draft(connection, entry)
-            if first:  # More threads on each connection would only get in each other's way.
+            if is_long:  # More threads on each connection would only get in each other's way.
                 connection.execute("SET threads = 1")
             with second_connection(connection) as second, meanwhile(schema.make_views, second):
-                (first or _nothing)(connection)
+                first(connection)
             _begin_anew(connection)
             yield Writing(connection, draft)
             commit(connection)
