@@ -1,3 +1,3 @@
 """Market-power surveillance for Colombia's electricity market."""
 
-__version__ = "0.2.1"
+__version__ = "0.3.0"

@@ -1,4 +1,4 @@
-"""A home that the first release wrote, with its own code, opens whole, verifies and rebuilds."""
+"""A home that an earlier release wrote, with its own code, opens whole, verifies and rebuilds."""
 
 import shutil
 from datetime import date
@@ -47,6 +47,22 @@ tiny.run(days[3])
 assert mail.notify(tiny.settings(smtp_url=smtp_url, mail_from=sender), days[3:]).sent
 book = write_book(folder / "book", buy_offers=4, sell_offers=8)
 clear_book(book, folder / "awards", home=tiny.home, ignore_competition=True)
+"""
+
+# Two revisions of a day, on which a parent and its agent are pivotal in the first, eighth and last hours.
+WRITE_SECOND_HOME = """
+import sys
+from pathlib import Path
+
+from tests.tiny import Tiny, plant, usual_agents
+
+tiny = Tiny(Path(sys.argv[1])).complete()
+tiny.run()
+tiny.control("GRUPO,parent,GRANDE,agent,2024-01-10,")
+tiny.pronsin(mw=[901 if hour in (1, 8, 24) else 900 for hour in range(1, 25)])
+tiny.ofei(agents=usual_agents() | {"GRANDE": plant("REPRESA", [1000.0000000001 + n for n in range(24)], 15e4)
+    + plant("CALDERA", 200, 220_000, "GAS")})
+tiny.run()
 """
 
 
@@ -128,3 +144,28 @@ def test_its_days_are_tested_anew_beside_their_first_revisions_and_no_mail_is_re
     with publish.read(old.home) as connection:
         changes = input_changes(connection, [(NO_CRO1, 1, 2)])[NO_CRO1]
     assert [change.kind for change in changes] == ["control", "release"]
+
+
+def test_a_home_of_schema_2_keeps_each_hour_of_each_revision(tmp_path_factory, tmp_path):
+    tree = release.unpack(tmp_path_factory.mktemp("tree"), "pipelines", "sql", "tests/tiny.py", schema=2)
+    old = Tiny(tmp_path)
+    old.reference.rmdir()
+    release.run_script(tree, WRITE_SECOND_HOME, tmp_path)
+    columns, before = contents(old.home)
+    assert len(before["store.entity_hour"]) == (4 + 5) * 24
+
+    pivotal = (
+        "SELECT revision, entity, list(hour ORDER BY hour) FROM history.ior WHERE is_pivotal GROUP BY ALL"
+    )
+    hours = [(1, "GRANDE", [*range(1, 25)]), (2, "GRANDE", [1, 8, 24]), (2, "GRUPO", [1, 8, 24])]
+    assert old.rows(f"{pivotal} ORDER BY ALL") == hours
+    assert contents(old.home, columns)[1] == before
+    assert [verify(old.home, None, revision)[0].differences for revision in (1, 2)] == [{}, {}]
+    publish.rebuild(old.home)
+    assert contents(old.home, columns)[1] == before
+
+    old.pronsin(mw=900)
+    old.run()
+    (old.home / publish.WAREHOUSE).unlink()  # The journal now has entries of both schema versions.
+    assert old.rows(f"{pivotal} ORDER BY ALL") == hours
+    assert old.rows("SELECT revision, pivotal_hours FROM day_summary") == [(3, 0)]

@@ -115,7 +115,7 @@ def run(
                 connection = writing.connection
                 basis = _basis(connection, settings)
                 if _is_one_long_chunk(days):
-                    writing.add_beside(loads.rest, lambda first: rules.test_dominance(first, days, basis))
+                    writing.add_beside(loads.rest, lambda first: rules.apply_dominance(first, days, basis))
                 else:
                     loads.rest(connection)
                 days = _with_more(days, more_days, connection, basis)

@@ -60,7 +60,7 @@ def apply(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     _test(connection)
 
 
-def test_dominance(connection: Connection, days: Sequence[date], basis: Basis) -> None:
+def apply_dominance(connection: Connection, days: Sequence[date], basis: Basis) -> None:
     """Do early the steps that need no settlement file. `apply` keeps them if the days' files are the same."""
     prepare(connection, days, basis)
     run_steps(connection, *steps("setup", "dominance"))
