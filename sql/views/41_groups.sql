@@ -43,16 +43,20 @@ WITH shared_plant AS (
     GROUP BY operating_day, hour, resource, holders
 ), shared AS (
     SELECT operating_day, hour, list({holders: holders, mw: mw}) AS plants FROM shared_hour GROUP BY operating_day, hour
+), group_hour AS (
+    SELECT
+        operating_day, level, entity, shares, unnest(range(1, 25)::INTEGER[]) AS hour,
+        unnest(entity_day.offered_mw) AS offered_mw
+    FROM main.revision JOIN store.entity_day USING (revision_id)
+    LEFT JOIN (SELECT operating_day, level, entity, is_group, max(groups) > 1 AS shares FROM meta.joint_holding GROUP BY ALL)
+        USING (operating_day, level, entity)
+    WHERE is_group IS NOT false
 ), summed AS (
     SELECT
         operating_day, hour, sum(offered_mw::DOUBLE ** 2) AS squares,
         arg_min({level: level, entity: entity, mw: offered_mw::DOUBLE}, (-offered_mw, entity, level), 3) AS largest,
         list({level: level, entity: entity, mw: offered_mw::DOUBLE}) FILTER (shares) AS sharing
-    FROM main.revision JOIN store.entity_hour USING (revision_id)
-    LEFT JOIN (SELECT operating_day, level, entity, is_group, max(groups) > 1 AS shares FROM meta.joint_holding GROUP BY ALL)
-        USING (operating_day, level, entity)
-    WHERE is_group IS NOT false
-    GROUP BY operating_day, hour
+    FROM group_hour GROUP BY operating_day, hour
 ), corrected AS (
     SELECT
         operating_day, hour, available_mw::DOUBLE AS total_mw, demand_mw, largest,

@@ -63,7 +63,8 @@ def test_verify_finds_an_edited_verdict_and_a_damaged_archive(tiny):
         connection.execute(
             "UPDATE store.verdict SET verdict = 'pass' WHERE resource = 'REPRESA' AND hour = 3"
         )
-    assert verify(tiny.home, [DAY])[0].differences == {"verdict": 2}
+        connection.execute("UPDATE store.entity_day SET pivotal_hours = [3] WHERE entity = 'ZAFRA'")
+    assert verify(tiny.home, [DAY])[0].differences == {"entity_hour": 2, "verdict": 2}
     ((sha256,),) = tiny.rows("SELECT sha256 FROM evidence WHERE kind = 'ofei'")
     archive.path_of(tiny.home, sha256).write_text("edited")
     with pytest.raises(InputError, match="no longer has the hash"):
