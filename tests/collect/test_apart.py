@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from bolsawatch.surveillance import pipeline
+from tests.support import bolsawatch
 from tests.tiny import DAY, back, plant, usual_agents
 
 FILES = "SELECT kind, day, version, agent, sha256, problem FROM store.file ORDER BY ALL"
@@ -81,6 +82,12 @@ def test_trouble_is_told_as_in_a_short_run(tiny, monkeypatch, caplog, trouble):
     monkeypatch.setattr(pipeline, "_DAYS_OF_A_SHORT_RUN", 0)
     assert run_afresh() == short
     assert len(short[0]) == 1
+
+
+def test_the_first_process_can_take_over_before_a_new_warehouse_has_its_views(tiny):
+    done = bolsawatch(*tiny.arguments(back(69)), "--to", DAY, *("--source", tiny.xm / "absent"))
+    assert "absent is not a folder" in done.stderr
+    assert tiny.verdict("REPRESA") == ("fail", 140, False, None)
 
 
 @pytest.mark.usefixtures("every_run_is_long")
