@@ -1,6 +1,6 @@
 """How long the daily test takes, as whole processes and as ratios from one run.
 
-python benchmarks/surveillance.py [--years 10] [--repeats 3] [--rounds 11]
+python benchmarks/surveillance.py [--years 10] [--repeats 3] [--rounds 31]
 """
 
 import argparse
@@ -114,7 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--rounds", type=int, default=11, help="Of the floor and the replays of a year.")
+    parser.add_argument("--rounds", type=int, default=31, help="Of the floor and the replays of a year.")
     options = parser.parse_args()
     years, repeats = options.years, options.repeats
     with tempfile.TemporaryDirectory() as name:
