@@ -29,3 +29,8 @@ def exact_name(typed: str, known: Iterable[str], what: str) -> str:
 def printable(text: str) -> str:
     """Names come from other people's files, and must not be able to steer the terminal."""
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
+
+
+def legible(name: str) -> str:
+    """Old zip files and shared drives give names that are not UTF-8, which could not be stored."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

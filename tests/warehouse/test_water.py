@@ -1,5 +1,6 @@
 import csv
 import gzip
+import os
 import shutil
 from collections import defaultdict
 from datetime import date
@@ -133,6 +134,23 @@ def test_bad_tables_are_named_on_each_run_and_hold_nothing_up(tiny):
         assert said.count("The water analysis goes on without") == 4
     assert dam(tiny) == (1, 5, "spilling")
     assert tiny.rows("SELECT revision, is_open FROM day_summary") == [(1, False)]
+
+
+def test_names_that_are_not_utf8_hold_nothing_up(tiny):
+    with_dam(tiny)
+    odd = os.fsdecode(b"a\xf1o")
+    (tiny.reference / "reservoirs.csv").rename(tiny.reference / f"B0E933 {odd}.csv")
+    tiny.table(f"B0E933 {odd} 2", "<html>Service unavailable</html>")
+    tiny.xm = tiny.xm.rename(tiny.xm.with_name(odd))
+    fetches = []
+    for revised in ([DAY], []):
+        outcome = tiny.run()
+        assert (outcome.tested, outcome.revised) == ([DAY], revised)
+        assert "\n".join(outcome.warnings).count("The water analysis goes on without") == 1
+        fetches += tiny.rows("SELECT count(*) FROM store.file_fetch")
+    assert fetches[0] == fetches[1]
+    assert dam(tiny) == (1, 5, "spilling")
+    assert ("B0E933 a\ufffdo.csv",) in tiny.rows("SELECT file_name FROM input_file")
 
 
 def test_the_operators_rows_replace_a_plants_built_in_ones(tiny):

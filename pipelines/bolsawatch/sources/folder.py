@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from bolsawatch.addresses import redact, scheme_of
 from bolsawatch.errors import BolsawatchError, InputError
 from bolsawatch.formats.xm import layout
+from bolsawatch.names import legible
 from bolsawatch.sources import disk
 from bolsawatch.sources.base import Entry
 from bolsawatch.sources.copies import Copy, newest_of_each
@@ -22,7 +23,7 @@ from bolsawatch.sources.tree import Tree, UnknownLayoutError
 class FolderSource:
     def __init__(self, address: str, days: Collection[date] = ()) -> None:
         self._root = os.path.abspath(os.path.expanduser(_path_of(address)))
-        self.name = redact(self._root)
+        self.name = legible(redact(self._root))  # As the warehouse keeps it.
         self._days = days
         self._tree = Tree(self.name, self._root, os.path.isdir, _entries)
         self._disk = disk.Disk()

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from bolsawatch.names import legible
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -136,16 +138,19 @@ def append(connection: Connection, table: str, new_rows: "pl.DataFrame | Sequenc
 def append_columns(connection: Connection, table: str, columns: Mapping[str, Sequence[object]]) -> None:
     import polars as pl
 
-    series = [pl.Series(name, _exact(cells), strict=False) for name, cells in columns.items()]
+    series = [pl.Series(name, _storable(cells), strict=False) for name, cells in columns.items()]
     # DuckDB cannot take Polars' Null type, which a column without any value gets.
     append(connection, table, pl.DataFrame([one for one in series if one.dtype != pl.Null]))
 
 
-def _exact(cells: Sequence[object]) -> Sequence[object]:
+def _storable(cells: Sequence[object]) -> Sequence[object]:
     """A Decimal travels as text, which DuckDB casts exactly whatever a column's mix of scales."""
-    if Decimal not in set(map(type, cells)):
-        return cells
-    return [f"{cell:f}" if isinstance(cell, Decimal) else cell for cell in cells]
+    types = set(map(type, cells))
+    if str in types and not all(cell.isascii() for cell in cells if isinstance(cell, str)):
+        cells = [legible(cell) if isinstance(cell, str) else cell for cell in cells]
+    if Decimal in types:
+        cells = [f"{cell:f}" if isinstance(cell, Decimal) else cell for cell in cells]
+    return cells
 
 
 class _ArrowStream:

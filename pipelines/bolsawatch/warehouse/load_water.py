@@ -51,11 +51,19 @@ def _load(connection: Connection, home: Path, kind: str, path: Path) -> int:
             append(connection, f"store.{table}", [row._asdict() | {"file_id": file_id} for row in records])
         except InputError as error:
             problem = str(error)
-        origin = "bolsawatch" if kind == _BUILT_IN else str(path)
-        connection.execute(
-            "INSERT INTO store.file VALUES (?, ?, NULL, '', '', ?, ?, ?, ?, ?, ?)",
-            [file_id, kind, path.name, sha256, len(data), origin, clock.now(), problem],
-        )
+        file = {
+            "file_id": file_id,
+            "kind": kind,
+            "version": "",
+            "agent": "",
+            "name": path.name,
+            "sha256": sha256,
+            "size_bytes": len(data),
+            "origin": "bolsawatch" if kind == _BUILT_IN else str(path),
+            "first_seen_at": clock.now(),
+            "problem": problem,
+        }
+        append(connection, "store.file", [file])
     if problem:
         raise InputError(problem)
     return int(file_id)

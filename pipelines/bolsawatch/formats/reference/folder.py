@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from bolsawatch.errors import InputError
 from bolsawatch.formats.reference import own_figures, records
 from bolsawatch.formats.reference.files import Contents, check_format, open_table, survey
-from bolsawatch.formats.tables.folders import legible, name_in
+from bolsawatch.formats.tables.folders import name_in
 from bolsawatch.formats.tables.reader import IgnoredColumn, Table, read_file
 from bolsawatch.formats.tables.style import NUMBER_FACTS, Facts
+from bolsawatch.names import legible
 
 # For each kind of file that bears on a verdict, the table whose columns it has, and what reads its rows.
 KINDS: dict[str, tuple[str, Callable[[Table], Sequence[Any]]]] = {

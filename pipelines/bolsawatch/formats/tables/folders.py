@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 
 from bolsawatch.errors import InputError
+from bolsawatch.names import legible
 
 WORKBOOKS = (".xlsx", ".xlsm")
 READABLE = (".csv", ".tsv", ".txt", *WORKBOOKS)
@@ -46,11 +47,6 @@ def unread_among(paths: Iterable[Path]) -> list[Path]:
 def name_in(folder: Path, path: Path) -> str:
     """How a file is cited: from this folder, and with a final slash if it is a subfolder."""
     return legible("/".join(path.parts[len(folder.parts) :]) + ("/" if path.is_dir() else ""))
-
-
-def legible(name: str) -> str:
-    """Old zip files and shared drives give names that are not UTF-8, which could not be stored."""
-    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def suffix(path: PurePath) -> str:

@@ -18,7 +18,7 @@ from bolsawatch.formats.reference.folder import (
     table_files,
 )
 from bolsawatch.formats.reference.records import BUILT_IN_PLANTS
-from bolsawatch.formats.tables.folders import SPREADSHEETS, legible, name_in, suffix
+from bolsawatch.formats.tables.folders import SPREADSHEETS, name_in, suffix
 from bolsawatch.formats.tables.reader import Table, raise_problems, read_file
 from bolsawatch.warehouse import archive
 from bolsawatch.warehouse.database import Connection, append, next_id, rows
@@ -117,7 +117,7 @@ def _record(connection: Connection, files: dict[int, TableFile]) -> None:
             "name": file.name,
             "sha256": file.sha256,
             "size_bytes": len(file.data),
-            "origin": "bolsawatch" if file.table == "built_in" else legible(str(file.path)),
+            "origin": "bolsawatch" if file.table == "built_in" else str(file.path),
             "first_seen_at": now,
             "problem": file.problem,
         }
