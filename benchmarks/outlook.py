@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from surveillance import measure
+from surveillance import copy_home, daily_run, measure, run
 
 from bolsawatch import api, clock
 from bolsawatch.formats.xm import layout
@@ -191,15 +191,11 @@ def speed(folder: Path, repeats: int) -> None:
     def empty(home: Path) -> None:
         shutil.rmtree(home, ignore_errors=True)
 
-    def copy_home() -> None:
-        empty(copy)
-        shutil.copytree(home, copy, copy_function=os.link)
-
     own = ["--entity", fleet.GROUP]
     year = command("outlook", copy, first, last, "--format", "csv")
     one_day = command("outlook", copy, last + timedelta(days=3), last + timedelta(days=3), *own)
-    replay = measure(command("run", home, first, last), repeats, lambda: empty(home))
-    daily = measure(command("run", copy, tomorrow, tomorrow), repeats, copy_home)
+    replay = measure(run(folder, home, first, last), repeats, lambda: empty(home))
+    daily = daily_run(folder, home, tomorrow, repeats)
     cases = [
         ("Replay of a year, into an empty home", replay, replay),
         (
@@ -210,11 +206,11 @@ def speed(folder: Path, repeats: int) -> None:
         ("The same for the whole market", measure(year, repeats, lambda: empty(copy)), replay),
         (
             "A year's outlook for one company, on that year's warehouse",
-            measure([*year, *own], repeats, copy_home),
+            measure([*year, *own], repeats, lambda: copy_home(home, copy)),
             replay,
         ),
         ("Daily run and report, on a year's warehouse", daily, daily),
-        ("One day's outlook, likewise", measure(one_day, repeats, copy_home), daily),
+        ("One day's outlook, likewise", measure(one_day, repeats, lambda: copy_home(home, copy)), daily),
         ("One day's outlook, in an empty home", measure(one_day, repeats, lambda: empty(copy)), daily),
     ]
     print_table(

@@ -102,12 +102,12 @@ def in_turn(works: Sequence[Callable[[], Measure]], rounds: int) -> list[Measure
 def daily_run(market: Path, home: Path, day: date, repeats: int) -> Measure:
     """Test one more day, with its report, on a copy of a home."""
     copy = home.with_name("copy")
+    return measure(run(market, copy, day, day), repeats, lambda: copy_home(home, copy))
 
-    def copy_home() -> None:
-        shutil.rmtree(copy, ignore_errors=True)
-        shutil.copytree(home, copy, copy_function=os.link)  # bolsawatch replaces files and never edits one.
 
-    return measure(run(market, copy, day, day), repeats, copy_home)
+def copy_home(home: Path, copy: Path) -> None:
+    shutil.rmtree(copy, ignore_errors=True)
+    shutil.copytree(home, copy, copy_function=os.link)  # bolsawatch replaces files and never edits one.
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
-from surveillance import FIRST_DAY, Measure, measure
+from surveillance import FIRST_DAY, Measure, measure, run
 
 from bolsawatch.sample.market import write_market
 from bolsawatch.warehouse import publish
@@ -23,9 +23,7 @@ Result = tuple[str, Measure, str]
 
 
 def replay(market: Path, home: Path, years: int) -> Path:
-    sources = ["--source", market / "xm", "--reference", market / "reference"]
-    days = ["--day", FIRST_DAY, "--to", last_day(years)]
-    measure(["-m", "bolsawatch", "run", *days, *sources, "--home", home], 1)
+    measure(run(market, home, FIRST_DAY, last_day(years)), 1)
     return home
 
 

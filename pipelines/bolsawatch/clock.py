@@ -16,9 +16,14 @@ def in_bogota(utc: datetime) -> datetime:
     return utc.replace(tzinfo=UTC).astimezone(BOGOTA)
 
 
+def today() -> date:
+    """The date in Bogotá."""
+    return in_bogota(now()).date()
+
+
 def yesterday() -> date:
     """The operating day that is tested today."""
-    return in_bogota(now()).date() - timedelta(days=1)
+    return today() - timedelta(days=1)
 
 
 def days_between(first: date, last: date) -> list[date]:

@@ -76,14 +76,14 @@ def test_the_files_hold_the_exact_contracts_whatever_the_batch(monkeypatch, scal
         rng = random.Random(seed + batch_rows)
         stages = [random_stage(rng, name, scale) for name in ("initial", "voluntary")]
         tables = contract_tables.offer_contracts(stages), contract_tables.party_contracts(stages)
-        for table, first, second in zip(tables, *map(literally, stages), strict=True):
+        expected = [literally(stage) for stage in stages]
+        for table, first, second in zip(tables, *expected, strict=True):
             stream = io.BytesIO()
             counted = list(write_table(stream, table))
             assert stream.getvalue().decode() == as_csv(table.columns, first + second)
             assert sum(counted) == table.length == len(first + second)
             assert max(counted, default=0) <= max(batch_rows, 8)
-        for stage in stages:
-            by_offer, by_party = literally(stage)
+        for stage, (by_offer, by_party) in zip(stages, expected, strict=True):
             carried = sum(row[6] for row in by_offer), sum(row[3] for row in by_party)
             assert stage.contracts.leftover == tuple(
                 stage.award.total_kwh - Fraction(x, 100) for x in carried

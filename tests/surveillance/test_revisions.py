@@ -80,3 +80,11 @@ def test_a_figure_of_law_applies_from_its_date(tiny, monkeypatch):
     assert tiny.verdict("REPRESA", DAY)[:2] == ("pass", 150)
     monkeypatch.undo()
     assert [one.differences for one in verify(tiny.home, None)] == [{}, {}]
+
+
+def test_status_counts_the_entity_hours_whose_pivotal_status_changed(tiny):
+    for demand_mw in (1000, 100, 5000, 1000):  # One entity is pivotal all day, then none, four and one.
+        tiny.pronsin(mw=demand_mw)
+        tiny.run()
+    with publish.read(tiny.home) as connection:
+        assert [change.pivotal_changes for change in status.changes(connection, [DAY])[DAY]] == [24, 96, 72]

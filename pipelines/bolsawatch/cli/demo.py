@@ -40,7 +40,7 @@ def demo(
     say(f"\nAuction: {auction.summary}\n")
     english, spanish, *_ = write_daily_reports(folder, DEMO_DAY, LANGUAGES)
     period, *_ = write_period_reports(folder, DEMO_FIRST_DAY, DEMO_DAY, LANGUAGES)
-    update_reports(settings, days)
+    update_reports(settings, set(days) - {DEMO_DAY})
     say(f"Start here:     {shelf.index_path(folder)}")
     say(f"Daily report:   {english}\n  in Spanish:   {spanish}\n  generator's:  {generators_report}")
     say(f"Period report:  {period}\nAuction report: {auction.report}\n")

@@ -93,7 +93,7 @@ class CostSearch:
     def _choose(self, line: Line) -> list[Listed]:
         """The files of one source that this step needs."""
         first, last = min(self._target.values()), max(self._lag[day] for day in self._target)
-        days, today = [*self._target], clock.in_bogota(clock.now()).date()
+        days, today = [*self._target], clock.today()
         chosen = []
         for versions in self._unsettled(line, first, last):
             for listed, users in self._users(versions, days, today):

@@ -16,6 +16,7 @@ _LAST = """
     WHERE kind = $kind AND day <= $last AND (day >= $first OR kind = 'totaldia')
     QUALIFY fetch_id = max(fetch_id) OVER (PARTITION BY day, version, agent)
 """
+# It does not read the view `notice`, which a new warehouse may not have yet.
 _LAST_FETCHES = f"""
     WITH partly_priced AS (
         SELECT operating_day

@@ -46,7 +46,7 @@ class Downloads:
             elif (edited := _EDITED_NAME.fullmatch(copy.name)) and edited[1] in needed:
                 _LOG.warning("%s is not read. If it is XM's file, give it XM's name again.", copy.place)
         made_up = false_times(dated, undated.values())
-        today = clock.in_bogota(clock.now()).date()
+        today = clock.today()
         dated = [one._replace(saved_on=today) if one.saved_on in made_up else one for one in dated]
         undated |= {c: f._replace(saved_on=today) for c, f in undated.items() if f.saved_on in made_up}
         years = Years(dated, undated.values(), asked)

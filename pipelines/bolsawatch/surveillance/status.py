@@ -18,7 +18,8 @@ _SIDES = """
 _REVISED = f"{_SIDES} SELECT revision, list(DISTINCT operating_day) FROM side GROUP BY 1 ORDER BY 1"
 _PIVOTAL = f"""{_SIDES}
     SELECT operating_day, revision, count(*) FROM (
-        SELECT operating_day, revision FROM side JOIN store.entity_hour USING (revision_id) WHERE is_pivotal
+        SELECT operating_day, revision
+        FROM side JOIN store.entity_day USING (revision_id), unnest(pivotal_hours) AS t(hour)
         GROUP BY operating_day, revision, level, entity, hour HAVING count(*) = 1
     ) GROUP BY ALL"""
 _VERDICTS = f"""{_SIDES}

@@ -85,10 +85,8 @@ def load_xm_files(
     connection: Connection, home: Path, files: Sequence[Row], progress: Progress = silent
 ) -> dict[int, str]:
     """Read these rows of store.file from the archive into their tables. Returns each refusal by file id."""
-    from bolsawatch.formats.xm.lines import (
-        Parsed,
-        RawFile,
-    )  # A replay starts to fetch before Polars is loaded.
+    # Imported here, so that a replay starts to fetch before Polars is loaded.
+    from bolsawatch.formats.xm.lines import Parsed, RawFile
     from bolsawatch.formats.xm.readers import READERS
 
     def parse(group: list[Row]) -> Parsed:

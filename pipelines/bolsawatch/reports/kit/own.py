@@ -18,13 +18,17 @@ def headline(own: _Own, language: str) -> str:
     who = listed(own["companies"], language)
     if len(others) > 1:
         who = phrase("watch.and_others", language, first=first, n=len(others))
+    return f"{who}: {gravest(own, language)}"
+
+
+def gravest(own: _Own, language: str) -> str:
+    """The headline without the companies."""
     state = own["finding"]
     if state in ("awaiting_prices", "incomplete"):
         passed = own["firm_passes"] + own["provisional_passes"]
         state = "untested" if not passed else "partly_passed" if own["untested"] else "provisionally_passed"
     count = own["firm_failures"] or own["provisional_failures"]
-    what = phrase(f"watch.headline.{state}", language, n=count, count=formatting.number(count, language))
-    return f"{who}: {what}"
+    return phrase(f"watch.headline.{state}", language, n=count, count=formatting.number(count, language))
 
 
 def sentence(own: _Own, language: str) -> str:

@@ -136,9 +136,7 @@ def _over_days(market: Row, facts: Facts, language: str) -> str:
 
 
 def _day_by_day(facts: Facts, language: str) -> Block:
-    ours = {
-        row["operating_day"]: own.headline(row, language).rpartition(": ")[2] for row in facts.own_summaries
-    }
+    ours = {row["operating_day"]: own.gravest(row, language) for row in facts.own_summaries}
     shown, notes = facts.summaries, []
     if len(shown) > _MOST_DAYS_IN_ORDER:
         quiet = [row["operating_day"] for row in shown if not row["pivotal_hours"]]

@@ -69,7 +69,7 @@ class Revisions:
         priced = self._select(wanted, "has_prices", "day_term", "has_prices")
         verdict = "resource, configuration, if(is_provisional, 'provisional_', '') || verdict, list(hour)"
         verdicts = self._select(wanted, verdict, "verdict")
-        pivotal = self._select(wanted, "level, entity, list(hour)", "entity_hour", "is_pivotal")
+        pivotal = self._select(wanted, "level, entity, pivotal_hours", "entity_day", "pivotal_hours <> []")
         differences = self._select(wanted, "code, subject, detail", "notice", f"code IN {DIFFERENCES}")
         failing = [id for id in wanted if any(row[2] == "fail" for row in verdicts[id])]
         holdings = self._select(failing, "level, entity, list(resource)", "holding")

@@ -15,7 +15,7 @@ from bolsawatch.collect import needs
 from bolsawatch.surveillance.due import table_rows
 from bolsawatch.surveillance.due.ledger import Checkpoint, Inputs
 from bolsawatch.surveillance.due.table_rows import Spans
-from bolsawatch.warehouse.database import Connection
+from bolsawatch.warehouse.database import Connection, next_id
 
 _NEWEST_REVISIONS = """
     WITH newest AS (
@@ -34,6 +34,10 @@ class _Tested(NamedTuple):
 
     inputs: Inputs
     days: list[date]
+
+
+def last_fetch_id(connection: Connection) -> int:
+    return next_id(connection, "file_fetch", "fetch_id") - 1
 
 
 def since_last_test(connection: Connection, checkpoint: Checkpoint | None, now: Inputs) -> set[date]:
@@ -121,7 +125,7 @@ def _is_amended(before: list[dict[str, str]], after: list[dict[str, str]], day: 
 
 def _by_files(connection: Connection, groups: Sequence[_Tested]) -> set[date]:
     seen = {day: inputs.last_fetch_id for inputs, days in groups for day in days}
-    newest = connection.execute("SELECT coalesce(max(fetch_id), 0) FROM store.file_fetch").fetchall()[0][0]
+    newest = last_fetch_id(connection)
     days = sorted(day for day, fetch_id in seen.items() if fetch_id < newest)
     if not days:
         return set()

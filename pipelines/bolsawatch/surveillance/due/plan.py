@@ -108,9 +108,8 @@ class Revisit:
 
     def changed_days(self, connection: Connection, basis: rules.Basis) -> set[date]:
         """The pipeline calls this in its transaction, once the inputs are loaded."""
-        last_fetch_id = value(connection, "SELECT coalesce(max(fetch_id), 0) FROM store.file_fetch")
         last_run_id = value(connection, _LAST_RUN)
-        now = Inputs(last_fetch_id, basis.reference_file_ids, basis.parameters)
+        now = Inputs(changed.last_fetch_id(connection), basis.reference_file_ids, basis.parameters)
         self._seen = last_run_id, now
         last = ledger.checkpoint(self._home)
         return {*changed.since_last_test(connection, last, now), *(last.stopped_days if last else ())}

@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from bolsawatch.warehouse.database import Connection, Row, rows
+from bolsawatch.warehouse.load_reference.stored import STORED_IN
 
 _TO_TAKE_EFFECT = timedelta(days=30)  # Longer than the business days that a declaration needs.
 
@@ -26,15 +27,15 @@ Spans = Mapping[str, Collection[Span]]  # By table.
 
 
 def of_file(table: str, found: Sequence[Row]) -> Spans:
-    return {table: list(_TABLES[table][1](found))} if table in _TABLES else {}
+    return {table: list(_TABLES[table](found))} if table in _TABLES else {}
 
 
 def stored(connection: Connection, file_ids: Collection[int]) -> dict[int, Spans]:
     """Those of the files that have rows."""
     spans: dict[int, Spans] = {}
-    for table, (name, _) in _TABLES.items() if file_ids else ():
+    for table in _TABLES if file_ids else ():
         by_file = defaultdict(list)
-        query = f"""FROM store.{name} SEMI JOIN (FROM store.file WHERE kind = ?) USING (file_id)
+        query = f"""FROM store.{STORED_IN[table]} SEMI JOIN (FROM store.file WHERE kind = ?) USING (file_id)
                     WHERE file_id IN (SELECT unnest(?::INTEGER[]))"""
         for row in rows(connection, query, [table, str(sorted(file_ids))]):
             by_file[row["file_id"]].append(row)
@@ -111,12 +112,11 @@ def _cells(row: Row, *columns: str) -> Hashable:
     return tuple(row[column] for column in columns)
 
 
-# Each kind of file, with the stored table that has its rows.
-_TABLES: dict[str, tuple[str, Callable[[Sequence[Row]], Iterable[Span]]]] = {
-    "cro1": ("cro1", _cro1),
-    "control": ("control", _control),
-    "resources": ("plant", _plants),
-    "listing": ("plant", _plants),
-    "offers": ("own_offer", _offers),
-    "costs": ("own_cost", _costs),
+_TABLES: dict[str, Callable[[Sequence[Row]], Iterable[Span]]] = {
+    "cro1": _cro1,
+    "control": _control,
+    "resources": _plants,
+    "listing": _plants,
+    "offers": _offers,
+    "costs": _costs,
 }

@@ -155,8 +155,7 @@ def _table(settings: Settings, table: str, own: Sequence[TableFile]) -> Result:
 
 def _cro1(name: str, text: str, months: set[date]) -> Result:
     text += f", up to {max(months):%Y-%m}"
-    today = clock.yesterday() + timedelta(days=1)
-    expected = (today - timedelta(days=rules.CRO1_DUE_ON_DAY - 1)).replace(day=1)
+    expected = (clock.today() - timedelta(days=rules.CRO1_DUE_ON_DAY - 1)).replace(day=1)
     if expected in months or expected < min(months):
         return Result("ok", name, text)
     advice = phrase("codes.notice.forgotten_cro1", "en", subject=f"{expected:%Y-%m}")
